@@ -1,7 +1,7 @@
 //! How long work is steered from outside: its back end, its progress reports and its cancellation.
 
 use std::fmt;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
@@ -59,15 +59,12 @@ pub(crate) enum Phase {
     /// A census proves a set of bases up to its next bound.
     Proving,
     /// A search lists the composites that it will try all sets on.
-    #[cfg(feature = "cli")]
     Pooling,
     /// It tries them.
-    #[cfg(feature = "cli")]
     Screening {
         composites: usize,
     },
     /// It proves group `index` of `of`, counted from 1, of the sets that could win.
-    #[cfg(feature = "cli")]
     Settling {
         index: usize,
         of: usize,
@@ -116,21 +113,15 @@ impl Control {
     }
 
     /// Has `callback` told of the methods chosen and of the time that each phase took.
-    #[cfg(feature = "cli")]
-    pub(crate) fn on_note(
-        mut self,
-        callback: impl Fn(fmt::Arguments) + Send + Sync + 'static,
-    ) -> Self {
+    #[must_use]
+    pub fn on_note(mut self, callback: impl Fn(fmt::Arguments) + Send + Sync + 'static) -> Self {
         self.on_note = Some(Arc::new(callback));
         self
     }
 
     /// Has `callback` told of what a user should know without asking.
-    #[cfg(feature = "cli")]
-    pub(crate) fn on_warning(
-        mut self,
-        callback: impl Fn(fmt::Arguments) + Send + Sync + 'static,
-    ) -> Self {
+    #[must_use]
+    pub fn on_warning(mut self, callback: impl Fn(fmt::Arguments) + Send + Sync + 'static) -> Self {
         self.on_warning = Some(Arc::new(callback));
         self
     }
@@ -153,6 +144,15 @@ impl Control {
             proved_below: None,
             phase: None,
         });
+    }
+
+    /// A meter for work of `total` steps.
+    pub(crate) fn meter(&self, total: u64) -> Meter<'_> {
+        Meter {
+            done: AtomicU64::new(0),
+            total,
+            control: self,
+        }
     }
 
     pub(crate) fn report(&self, progress: Progress) {
@@ -213,6 +213,23 @@ impl fmt::Debug for Control {
             .field("backend", &self.cpu.name())
             .field("cancelled", &self.is_cancelled())
             .finish_non_exhaustive()
+    }
+}
+
+/// Adds up the work of all threads, and reports it.
+pub(crate) struct Meter<'a> {
+    done: AtomicU64,
+    total: u64,
+    control: &'a Control,
+}
+
+impl Meter<'_> {
+    /// Reports `work` more steps as done, and fails if the work is cancelled.
+    pub(crate) fn add(&self, work: u64) -> Result<()> {
+        let before = self.done.fetch_add(work, Ordering::Relaxed);
+        let done = before.saturating_add(work);
+        self.control.advance(done as f64 / self.total.max(1) as f64);
+        self.control.check()
     }
 }
 

@@ -8,11 +8,11 @@ pub mod parsers {
     use std::io::Read;
 
     use crate::Error;
-    use crate::read::{self, Choice, InputFile, Numbers, Reading};
+    use crate::cli::read::{self, Choice, InputFile, Numbers, Reading};
 
     /// The claims of a user's table, in words.
     pub fn read_table(file: impl Read + Send + 'static) -> Result<Vec<String>, Error> {
-        let rows = crate::published::rows(InputFile::new("file", file), drop)?;
+        let rows = crate::cli::published::rows(InputFile::new("file", file), drop)?;
         Ok(rows.iter().map(|row| row.claim.to_string()).collect())
     }
 
@@ -28,7 +28,7 @@ pub mod parsers {
 
     /// The totals of the run in `directory`, or `None` if it lacks units.
     pub fn merge(directory: &std::path::Path) -> Result<Option<Vec<u64>>, String> {
-        let merged = crate::store::Directory::open(directory)
+        let merged = crate::cli::store::Directory::open(directory)
             .and_then(|run| run.merge(&crate::Control::new()));
         let finished = merged.map_err(|stop| stop.to_string())?.ok();
         Ok(finished.map(|finished| finished.counts().iter().map(|row| row.count).collect()))

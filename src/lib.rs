@@ -54,39 +54,22 @@ pub mod internals;
 #[allow(unsafe_code)]
 mod kernel;
 mod keys;
-#[cfg(feature = "cli")]
-mod present;
 mod primality;
 mod primes;
 mod proof;
-#[cfg(feature = "cli")]
-mod published;
-#[cfg(feature = "cli")]
-mod read;
-#[cfg(feature = "cli")]
 mod residues;
-#[cfg(feature = "cli")]
-mod store;
 #[cfg(test)]
 mod testing;
-#[cfg(feature = "cli")]
-mod write;
 
-pub use bases::{BaseSet, Forger, Forgery, HashSearch, HashedTest, SafeRange};
-pub use census::{Census, Count, Kind, Method, Pseudoprime, Steps};
 pub use control::{Control, Progress};
 pub use crypto_bigint;
 pub use error::Error;
-pub use factor::{Factorization, Factorizer};
-pub use generate::Generator;
 pub use kernel::Backend;
-pub use keys::{DhGroup, RsaKey};
-pub use primality::{PrimalityTest, Proof, Prover, PseudoprimeTable, TestMethod, Verdict, Witness};
-pub use primes::{
-    Primes, count_prime_tuples, count_primes, next_prime, nth_prime, previous_prime, prime_tuples,
-    primes, primes_between,
+#[allow(unused_imports)]
+pub use {
+    bases::*, census::*, factor::*, generate::*, keys::*, primality::*, primes::*, proof::*,
+    residues::*,
 };
-pub use proof::{Certificate, CertificateFormat, Validity};
 
 /// Has the README's examples run as tests.
 #[cfg(doctest)]

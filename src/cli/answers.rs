@@ -16,9 +16,9 @@ use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
 use super::{Context, Failure, Outcome, args};
+use crate::cli::read::{Choice, Numbered, Numbers, Reading};
+use crate::cli::write::{Cell, Format, Heading, Output, TableWriter, quote};
 use crate::error::{Error, Result};
-use crate::read::{Choice, Numbered, Numbers, Reading};
-use crate::write::{Cell, Format, Heading, Output, TableWriter, quote};
 
 /// How long finished rows may wait for the next one before they are sent on.
 const PATIENCE: Duration = Duration::from_millis(50);

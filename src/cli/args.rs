@@ -5,10 +5,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dashu_int::{IBig, UBig};
 use zeroize::Zeroizing;
 
+use crate::cli::read::number;
+use crate::cli::write::{Format, quote};
 use crate::criteria::LucasPair;
 use crate::error::{Error, Result};
-use crate::read::number;
-use crate::write::{Format, quote};
 
 /// An integer of either sign.
 pub(crate) fn integer(text: &str) -> Result<IBig> {

@@ -9,8 +9,8 @@ use std::time::Instant;
 
 use super::options::{MAX_THREADS, Options};
 use super::{Failure, screen, signals};
-use crate::read::InputFile;
-use crate::write::{Access, Format, Heading, Output, TableWriter};
+use crate::cli::read::InputFile;
+use crate::cli::write::{Access, Format, Heading, Output, TableWriter};
 use crate::{Backend, Control};
 
 /// A command's surroundings. While one exists, Rayon's global pool has the threads asked for.

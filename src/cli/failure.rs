@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 
 use super::screen;
 use crate::Error;
-use crate::present::Stop;
+use crate::cli::present::Stop;
 
 /// How a command that ran to its end came out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

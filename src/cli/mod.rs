@@ -8,8 +8,13 @@ mod failure;
 mod options;
 mod overview;
 mod pace;
+mod present;
+pub(crate) mod published;
+pub(crate) mod read;
 mod screen;
 mod signals;
+pub(crate) mod store;
+mod write;
 
 use std::ffi::OsString;
 

@@ -12,7 +12,7 @@ use clap::{Command, FromArgMatches, ValueHint};
 
 use super::{Failure, args};
 use crate::Backend;
-use crate::write::Format;
+use crate::cli::write::Format;
 
 /// Well above any one machine's cores, and low enough that a slip of the finger harms nothing.
 pub(super) const MAX_THREADS: usize = 1024;

@@ -7,8 +7,8 @@
 
 use std::time::Instant;
 
+use crate::cli::write::grouped;
 use crate::control::{Phase, Progress};
-use crate::write::grouped;
 
 /// The seconds that a phase must have run before it gets an estimate.
 const WARM_UP: f64 = 3.0;

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::pace::Pace;
+use crate::cli::write::printable;
 use crate::control::{Progress, lock};
-use crate::write::printable;
 
 /// How long the screen must be still before the bar appears, so that quick work shows none.
 const STILL: Duration = Duration::from_millis(400);

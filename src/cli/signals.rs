@@ -6,8 +6,9 @@ use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::screen;
+use crate::Control;
+use crate::cli::write;
 use crate::control::lock;
-use crate::{Control, write};
 
 /// The work that the first signal cancels, if a command has asked for that.
 static CANCELS: Mutex<Option<Control>> = Mutex::new(None);

@@ -4,8 +4,6 @@
 //! With several free bases, each base has a row with a bit for each number, and a set's failures are
 //! the AND of its rows. With one free base, the [`BaseScreen`] sieves the bases by their residues.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
 use rayon::prelude::*;
 
 use super::shortlist::Shortlist;
@@ -36,30 +34,6 @@ pub(super) fn screen(
     }
 }
 
-/// Adds up the work of all threads, and reports it.
-struct Meter<'a> {
-    done: AtomicU64,
-    total: u64,
-    control: &'a Control,
-}
-
-impl<'a> Meter<'a> {
-    fn new(total: u64, control: &'a Control) -> Self {
-        let done = AtomicU64::new(0);
-        Self {
-            done,
-            total,
-            control,
-        }
-    }
-
-    fn add(&self, work: u64) -> Result<()> {
-        let done = self.done.fetch_add(work, Relaxed) + work;
-        self.control.advance(done as f64 / self.total as f64);
-        self.control.check()
-    }
-}
-
 fn by_residues(
     search: &BaseSearch,
     pool: &[u64],
@@ -68,7 +42,7 @@ fn by_residues(
 ) -> Result<()> {
     let screen = BaseScreen::new(pool, search.max_base);
     let blocks = (search.max_base - 1).div_ceil(BLOCK);
-    let meter = Meter::new(blocks, control);
+    let meter = control.meter(blocks);
     (0..blocks).into_par_iter().try_for_each(|block| {
         if list.is_given_up() {
             return Ok(());
@@ -88,7 +62,7 @@ fn by_residues(
 
 fn by_rows(search: &BaseSearch, pool: &[u64], list: &Shortlist, control: &Control) -> Result<()> {
     let bases: Vec<u64> = search.choices(2, search.max_base).collect();
-    let meter = Meter::new(bases.len() as u64, control);
+    let meter = control.meter(bases.len() as u64);
     let row = |&base: &u64| {
         let bits = |numbers: &[u64]| {
             let passed = numbers.iter().rev().map(|&n| u64::from(passes(n, base)));
@@ -105,7 +79,7 @@ fn by_rows(search: &BaseSearch, pool: &[u64], list: &Shortlist, control: &Contro
         list,
         control,
     };
-    let meter = Meter::new(binomial(bases.len(), walk.free), control);
+    let meter = control.meter(binomial(bases.len(), walk.free));
     let firsts = (0..bases.len() + 1 - walk.free).into_par_iter();
     firsts.with_max_len(1).try_for_each(|first| {
         walk.extend(&mut vec![bases[first]], &walk.rows[first], first + 1)?;

@@ -5,8 +5,8 @@ use std::io::Write;
 use zeroize::Zeroizing;
 
 use crate::bases::{BaseSearch, BaseSet, MAX_BASE, MAX_SIZE, MAX_TOP};
+use crate::cli::write::{Cell, Format, Heading, TableWriter};
 use crate::cli::{Context, Failure, Outcome, args};
-use crate::write::{Cell, Format, Heading, TableWriter};
 use crate::{Error, Forger, HashSearch};
 
 /// Verify, search for, fool or hash sets of Miller-Rabin bases

@@ -6,13 +6,13 @@ use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::census::{Census, Column, Kind, Method, Query, Steps};
+use crate::cli::present::{Stop, View, counts};
+use crate::cli::read::number;
+use crate::cli::store::{Directory, Shard};
+use crate::cli::write::{Format, quote};
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::criteria::LucasPair;
 use crate::error::{Error, Result};
-use crate::present::{Stop, View, counts};
-use crate::read::number;
-use crate::store::{Directory, Shard};
-use crate::write::{Format, quote};
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
+use crate::cli::write::Format;
 use crate::cli::{Context, Failure, Outcome};
-use crate::write::Format;
 
 /// Print a completion script for a shell
 #[derive(clap::Args)]

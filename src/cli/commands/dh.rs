@@ -5,9 +5,9 @@ use std::time::SystemTime;
 
 use super::generate::Draw;
 use crate::DhGroup;
+use crate::cli::write::Format;
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::generate::{Form, MAX_BITS};
-use crate::write::Format;
 
 /// Generate Diffie-Hellman groups as PKCS#3 PEM or OpenSSH moduli
 #[derive(clap::Args)]

@@ -4,10 +4,10 @@ use std::io::Write;
 
 use dashu_int::IBig;
 
+use crate::cli::write::Format;
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::criteria::LucasPair;
 use crate::primality::explain;
-use crate::write::Format;
 
 /// Show step by step which tests a number fools, and why
 #[derive(clap::Args)]

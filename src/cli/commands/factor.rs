@@ -9,10 +9,10 @@ use dashu_int::ops::UnsignedAbs;
 
 use crate::Control;
 use crate::cli::answers::{Input, Question, number_cell};
+use crate::cli::write::{Cell, Format, Heading, Output, TableWriter};
 use crate::cli::{Context, Failure, Outcome};
 use crate::error::Result;
 use crate::factor::{self, Partial};
-use crate::write::{Cell, Format, Heading, Output, TableWriter};
 
 /// Factor numbers into primes
 ///

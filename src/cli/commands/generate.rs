@@ -6,10 +6,10 @@ use crypto_bigint::BoxedUint;
 use dashu_int::IBig;
 use zeroize::Zeroizing;
 
+use crate::cli::write::{Format, Heading, TableWriter, quote};
 use crate::cli::{Allocator, Context, Failure, Outcome, args};
 use crate::error::{Error, Result};
 use crate::generate::{Form, Generator, MAX_BITS, MAX_ROUNDS};
-use crate::write::{Format, Heading, TableWriter, quote};
 
 /// Every index is then exact in JSON and in a spreadsheet.
 const MAX_COUNT: u64 = 1 << 53;

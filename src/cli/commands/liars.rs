@@ -5,10 +5,10 @@ use std::io::Write;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dashu_int::{IBig, UBig};
 
+use crate::cli::write::{Cell, Format, Heading, TableWriter};
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::criteria::Criterion;
 use crate::residues::Liars;
-use crate::write::{Cell, Format, Heading, TableWriter};
 
 /// Count or list the bases that call an odd composite prime
 ///

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use clap::Command;
 use clap_mangen::Man;
 
+use crate::cli::write::Format;
 use crate::cli::{Context, Failure, Outcome};
-use crate::write::Format;
 
 /// Print the manual page
 #[derive(clap::Args)]

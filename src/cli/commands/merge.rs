@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 
 use super::census::shell_path;
+use crate::cli::present::{Parameters, View, counts};
+use crate::cli::store::{Directory, Gap, Shard};
+use crate::cli::write::Format;
 use crate::cli::{Context, Failure, Outcome};
-use crate::present::{Parameters, View, counts};
-use crate::store::{Directory, Gap, Shard};
-use crate::write::Format;
 
 /// How many shards get a command of their own. The first line names them all.
 const SHOWN: usize = 100;

@@ -6,10 +6,10 @@ use dashu_int::ops::RemEuclid;
 use dashu_int::{IBig, UBig};
 
 use crate::arith::{Natural, square_roots};
+use crate::cli::write::{Cell, Format, Heading, TableWriter, quote};
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::criteria::is_probable_prime;
 use crate::residues;
-use crate::write::{Cell, Format, Heading, TableWriter, quote};
 
 /// Find the least k >= 1 with A^k = 1 mod N
 #[derive(clap::Args)]

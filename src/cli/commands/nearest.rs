@@ -6,10 +6,10 @@ use dashu_int::{IBig, UBig};
 
 use crate::Control;
 use crate::cli::answers::{Input, Question, number_cell};
+use crate::cli::write::{Format, Heading, Output, TableWriter};
 use crate::cli::{Context, Failure, Outcome};
 use crate::error::Result;
 use crate::primes::beyond;
-use crate::write::{Format, Heading, Output, TableWriter};
 
 #[derive(clap::Args)]
 pub(crate) struct NearestArgs {

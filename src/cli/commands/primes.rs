@@ -4,12 +4,12 @@ use std::io::Write;
 
 use dashu_int::UBig;
 
+use crate::cli::write::{Cell, Format, Heading, Output, TableWriter, quote};
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::error::Error;
 use crate::primes::beyond::ShiftedRange;
 use crate::primes::ordered::PrimeSource;
 use crate::primes::{TupleSize, count};
-use crate::write::{Cell, Format, Heading, Output, TableWriter, quote};
 use crate::{Control, nth_prime};
 
 /// The linear sieve holds every prime up to its bound, which takes 270 MB here.

@@ -6,9 +6,9 @@ use dashu_int::IBig;
 use zeroize::Zeroizing;
 
 use crate::cli::answers::{Input, Question};
+use crate::cli::write::{Format, Heading, Output, TableWriter, quote};
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::error::Result;
-use crate::write::{Format, Heading, Output, TableWriter, quote};
 use crate::{CertificateFormat, Proof, Prover};
 
 /// Prove numbers of up to 4096 bits prime, with certificates

@@ -5,10 +5,10 @@ use std::io::Write;
 use crypto_bigint::BoxedUint;
 
 use super::generate::{Draw, exponent};
+use crate::cli::write::Format;
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::generate::MAX_BITS;
 use crate::keys::rsa::KeySearch;
-use crate::write::Format;
 
 /// Generate RSA private keys as PKCS#8 PEM
 #[derive(clap::Args)]

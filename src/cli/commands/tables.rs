@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 
+use crate::cli::published::{self, CitedClaim, Finding, Status};
+use crate::cli::write::{Cell, Format, Heading};
 use crate::cli::{Context, Failure, Outcome, args};
-use crate::published::{self, CitedClaim, Finding, Status};
-use crate::write::{Cell, Format, Heading};
 
 /// Recompute published counts and base sets, or a table of your own
 #[derive(clap::Args)]

@@ -10,12 +10,12 @@ use dashu_int::{IBig, UBig};
 use zeroize::Zeroizing;
 
 use crate::cli::answers::{Input, Question, next_batch, number_cell};
+use crate::cli::read::{Choice, Numbers};
+use crate::cli::write::{Cell, Format, Heading, Output, TableWriter, quote};
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::criteria::LucasPair;
 use crate::error::Result;
 use crate::primality::MAX_ROUNDS;
-use crate::read::{Choice, Numbers};
-use crate::write::{Cell, Format, Heading, Output, TableWriter, quote};
 use crate::{PrimalityTest, PseudoprimeTable, TestMethod, Verdict};
 
 /// Say whether numbers are prime, by the best method or a named one

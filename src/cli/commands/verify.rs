@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 
+use crate::cli::write::{Cell, Format, Heading};
 use crate::cli::{Context, Failure, Outcome};
-use crate::write::{Cell, Format, Heading};
 use crate::{Certificate, Validity};
 
 /// Check certificates of primality

@@ -12,7 +12,7 @@ use super::record::PlanId;
 use super::{FORMAT, PROGRAM, hex, now, read_small, refuse_later_format};
 use crate::Error;
 use crate::census::{Method, Plan, plan};
-use crate::present::{Parameters, Stop};
+use crate::cli::present::{Parameters, Stop};
 
 pub(super) const FILE: &str = "plan.json";
 const COPY: &str = "units/plan.json";

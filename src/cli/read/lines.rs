@@ -11,8 +11,8 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use memchr::{memchr2, memrchr2};
 
 use super::number::literal::plain_forms;
+use crate::cli::write::quote;
 use crate::error::{Error, Result};
-use crate::write::quote;
 
 /// Room for a list of a million 64-bit numbers on one line.
 pub(super) const MAX_LINE: usize = 32 << 20;

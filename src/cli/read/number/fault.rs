@@ -5,7 +5,7 @@ pub(super) const MAX_BITS: usize = 1 << 20;
 /// Brackets and exponents inside one another. It bounds the parser's recursion.
 pub(super) const MAX_NESTING: usize = 64;
 /// The literals of one expression. With `MAX_BITS` it bounds the time that an expression takes.
-pub(in crate::read) const MAX_TERMS: usize = 1_000;
+pub(in crate::cli::read) const MAX_TERMS: usize = 1_000;
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Fault {

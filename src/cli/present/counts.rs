@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::{heading, joined};
 use crate::census::{Count, Query};
-use crate::write::{Cell, Format, Heading, TableWriter, grouped};
+use crate::cli::write::{Cell, Format, Heading, TableWriter, grouped};
 
 /// The space that the aligned table leaves between columns.
 const GAP: usize = 2;

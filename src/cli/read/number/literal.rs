@@ -100,18 +100,18 @@ fn take_exponent(text: &str) -> Option<(i64, &str)> {
     (!digits.is_empty()).then_some((sign * size, rest))
 }
 
-pub(in crate::read) fn leading_digits(text: &str) -> usize {
+pub(in crate::cli::read) fn leading_digits(text: &str) -> usize {
     text.bytes().take_while(u8::is_ascii_digit).count()
 }
 
-pub(in crate::read) fn is_digits(text: &str) -> bool {
+pub(in crate::cli::read) fn is_digits(text: &str) -> bool {
     !text.is_empty() && leading_digits(text) == text.len()
 }
 
 /// Replaces the typographic forms of digits, signs and spaces by their ASCII ones, and drops the
 /// invisible marks that come with text copied from a page. No-break spaces between groups of digits
 /// are dropped too, since they leave no doubt that the groups are one number.
-pub(in crate::read) fn plain_forms(text: &str) -> Cow<'_, str> {
+pub(in crate::cli::read) fn plain_forms(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return Cow::Borrowed(text);
     }

@@ -5,7 +5,7 @@ use std::io;
 
 use plotters::prelude::*;
 
-use crate::write::grouped;
+use crate::cli::write::grouped;
 
 /// Small, because the page scales it: the text stays legible at a telephone's width.
 const SIZE: (u32, u32) = (560, 400);

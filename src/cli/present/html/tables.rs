@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::{Findings, escaped, named_bases, short_bases};
 use crate::census::{Count, Kind};
-use crate::present::{heading, joined};
-use crate::published::{PublishedCount, published_counts};
-use crate::write::grouped;
+use crate::cli::present::{heading, joined};
+use crate::cli::published::{PublishedCount, published_counts};
+use crate::cli::write::grouped;
 
 impl Findings<'_> {
     /// One table for each base. The kinds without a base stand in the first, and of many tables all

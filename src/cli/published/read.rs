@@ -4,11 +4,11 @@ use dashu_int::IBig;
 
 use super::claim::{Claim, Sequence};
 use crate::census::{Column, Kind};
+use crate::cli::read::number;
+use crate::cli::read::{InputFile, Records};
+use crate::cli::write::quote;
 use crate::criteria::LucasPair;
 use crate::error::{Error, Result};
-use crate::read::number;
-use crate::read::{InputFile, Records};
-use crate::write::quote;
 
 /// The columns that a table needs: those of counts, or those of base sets. A census writes `to`
 /// for `bound`.

@@ -3,8 +3,8 @@
 use dashu_int::IBig;
 
 use super::{Choice, InputFile, Numbered, Numbers};
+use crate::cli::write::{Cell, Format, Heading, TableWriter};
 use crate::testing::Random;
-use crate::write::{Cell, Format, Heading, TableWriter};
 
 /// Pieces of text that mean something to one stage or another.
 const PIECES: &[&str] = &[

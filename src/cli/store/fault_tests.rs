@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::stored_plan::StoredPlan;
 use super::{Directory, Shard, UNITS, finished, ledger};
 use crate::census::{Census, Kind, Method, Plan};
-use crate::present::Stop;
+use crate::cli::present::Stop;
 use crate::testing::Random;
 use crate::{Control, Error};
 

@@ -12,7 +12,7 @@ use chart::Chart;
 
 use super::{Parameters, Profile, joined};
 use crate::census::{Column, Count, Kind, Method, Query};
-use crate::write::grouped;
+use crate::cli::write::grouped;
 
 /// All that a census found.
 struct Findings<'a> {

@@ -5,8 +5,8 @@ use super::claim::{Claim, short_form};
 use super::jobs::{Work, plan};
 use super::*;
 use crate::census::Kind;
+use crate::cli::read::InputFile;
 use crate::control::Control;
-use crate::read::InputFile;
 
 fn published() -> Vec<&'static Claim> {
     let rows = select(&[])

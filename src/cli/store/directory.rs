@@ -10,7 +10,7 @@ use super::ledger::{self, Gap, Ledger};
 use super::stored_plan::{self, StoredPlan};
 use super::{Shard, UNITS, cannot};
 use crate::census::{Method, Plan, Query, Tally};
-use crate::present::{Parameters, Sorter, Stop};
+use crate::cli::present::{Parameters, Sorter, Stop};
 use crate::{Control, Error};
 
 /// A directory with a whole plan in it.

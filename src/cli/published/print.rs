@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::check::{Computed, Finding, Status};
 use super::claim::Claim;
 use super::read::CitedClaim;
-use crate::write::{Cell, Format, Heading, Output, TableWriter, printable};
+use crate::cli::write::{Cell, Format, Heading, Output, TableWriter, printable};
 
 /// The width of the format `table`, unless the terminal is narrower.
 const WIDTH: usize = 80;

@@ -23,8 +23,8 @@ use dashu_int::IBig;
 pub(super) use self::fault::MAX_TERMS;
 use self::fault::{Fault, MAX_NESTING};
 use self::fraction::Fraction;
+use crate::cli::write::quote;
 use crate::error::{Error, Result};
-use crate::write::quote;
 
 /// The numbers in a list, once its ranges are written out.
 pub(crate) const MAX_LIST: usize = 1_000;

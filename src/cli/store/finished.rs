@@ -14,8 +14,8 @@ use super::stored_plan::StoredPlan;
 use super::{PROGRAM, cannot, hex, now, open_if_present, read_small, refuse_later_format};
 use crate::Control;
 use crate::census::{Count, Query, Tally};
-use crate::present::{Parameters, Profile, Sorter, Stop, View, counts, html, list};
-use crate::write::{Format, Output};
+use crate::cli::present::{Parameters, Profile, Sorter, Stop, View, counts, html, list};
+use crate::cli::write::{Format, Output};
 
 const COUNTS: &str = "counts.csv";
 const NUMBERS: &str = "numbers.csv";

@@ -8,8 +8,8 @@ use super::number::literal::plain_forms;
 use super::sample::{Sample, is_sequence_name, looks_numeric};
 use super::table::{Row, aligned};
 use super::{forms, value};
+use crate::cli::write::quote;
 use crate::error::{Error, Result};
-use crate::write::quote;
 
 /// The headings of numbers, and those of korselt's other outputs that have a single column.
 const USUAL: [&str; 3] = ["n", "number", "prime"];

@@ -7,8 +7,8 @@ use dashu_int::IBig;
 
 use super::number;
 use super::number::literal::{is_digits, leading_digits};
+use crate::cli::write::quote;
 use crate::error::{Error, Result};
-use crate::write::quote;
 
 /// So many plain digits are far within the limit of size, and need none of the checks.
 const SHORT: usize = 10_000;

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::{Profile, Sorter, Stop, counts, html, list};
 use crate::Control;
 use crate::census::{Plan, Tally};
-use crate::write::{Format, Output};
+use crate::cli::write::{Format, Output};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum View {

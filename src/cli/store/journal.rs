@@ -14,8 +14,8 @@ use std::time::{Duration, Instant};
 use super::record::{PlanId, UnitRecord};
 use super::{Shard, UNITS, cannot, open_if_present, sync_folder};
 use crate::census::{Sink, Yield};
+use crate::cli::present::Stop;
 use crate::control::lock;
-use crate::present::Stop;
 use crate::{Control, Error};
 
 const SYNC_EVERY: Duration = Duration::from_secs(2);

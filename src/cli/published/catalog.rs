@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 use super::claim::{Claim, Sequence};
 use super::read::{self, CitedClaim};
 use crate::census::Column;
+use crate::cli::read::InputFile;
+use crate::cli::write::quote;
 use crate::error::{Error, Result};
-use crate::read::InputFile;
-use crate::write::quote;
 
 /// A named table.
 pub(crate) struct PublishedTable {
@@ -52,12 +52,12 @@ pub(crate) fn tables() -> &'static [PublishedTable] {
         let rows = |name, text: &'static str| {
             read::rows(InputFile::new(name, text.as_bytes()), drop).expect(WELL_FORMED)
         };
-        let mut published = rows("counts.csv", include_str!("../../data/counts.csv"));
+        let mut published = rows("counts.csv", include_str!("../../../data/counts.csv"));
         published.extend(rows(
             "base_sets.csv",
-            include_str!("../../data/base_sets.csv"),
+            include_str!("../../../data/base_sets.csv"),
         ));
-        let computed = rows("computed.csv", include_str!("../../data/computed.csv"));
+        let computed = rows("computed.csv", include_str!("../../../data/computed.csv"));
         let table = |(name, title): (String, String)| {
             let is_mine = |row: &&CitedClaim| row.table == name;
             let rows = published.iter().chain(&computed).filter(is_mine);
@@ -68,7 +68,7 @@ pub(crate) fn tables() -> &'static [PublishedTable] {
                 title,
             }
         };
-        let titles = records(include_str!("../../data/tables.csv"));
+        let titles = records(include_str!("../../../data/tables.csv"));
         let tables = titles.into_iter().map(table);
         tables.filter(|table| !table.rows.is_empty()).collect()
     });
@@ -100,7 +100,7 @@ pub(crate) fn select(names: &[String]) -> Result<Vec<&'static PublishedTable>> {
 
 fn errata() -> &'static [Erratum] {
     static ERRATA: LazyLock<Vec<Erratum>> =
-        LazyLock::new(|| records(include_str!("../../data/errata.csv")));
+        LazyLock::new(|| records(include_str!("../../../data/errata.csv")));
     &ERRATA
 }
 
@@ -149,9 +149,9 @@ mod tests {
     #[test]
     fn every_row_of_the_files_is_in_a_table_and_has_a_source() {
         let files = [
-            include_str!("../../data/counts.csv"),
-            include_str!("../../data/base_sets.csv"),
-            include_str!("../../data/computed.csv"),
+            include_str!("../../../data/counts.csv"),
+            include_str!("../../../data/base_sets.csv"),
+            include_str!("../../../data/computed.csv"),
         ];
         let lines: usize = files.iter().map(|text| text.lines().count() - 1).sum();
         let rows = tables().iter().flat_map(|table| &table.rows);

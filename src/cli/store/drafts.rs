@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use super::{UNITS, cannot, sync_folder};
-use crate::write::{Access, Output};
+use crate::cli::write::{Access, Output};
 
 const PREFIX: &str = ".drafts-";
 

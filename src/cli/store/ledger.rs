@@ -12,7 +12,7 @@ use super::record::{Reader, UnitRecord};
 use super::stored_plan::StoredPlan;
 use super::{Shard, UNITS, cannot, open_if_present};
 use crate::census::{Plan, Sink, Yield};
-use crate::present::Stop;
+use crate::cli::present::Stop;
 use crate::{Control, Error};
 
 pub(super) struct Ledger {
