@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs korselt as if on file systems that lack something: hard links, a rename that refuses to
-# replace, files without a name, or locks that let others read. Needs strace and a C compiler.
+# replace, files without a name, locks that let others read, canonical paths, or syncing. Needs strace
+# and a C compiler.
 #
 #   check-file-systems.sh [KORSELT]
 set -euo pipefail
@@ -20,8 +21,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-# With this library no file is nameless, and a locked file can be read only through its lock's
-# descriptor, as on an SMB share.
+# With this library no file is nameless, no path has a canonical form, and a locked file can be read
+# only through its lock's descriptor, as on an SMB share.
 cc -shared -fPIC -o share.so -x c - <<'C'
 #define _GNU_SOURCE
 #include <errno.h>
@@ -42,6 +43,8 @@ ssize_t read(int fd, void *bytes, size_t count) {
     return syscall(SYS_read, fd, bytes, count);
 }
 
+char *realpath(const char *path, char *resolved) { return errno = EINVAL, NULL; }
+
 int open64(const char *path, int flags, ...) {
     va_list rest;
     va_start(rest, flags);
@@ -58,6 +61,16 @@ expected=carmichael,,1,1000000,43
 
 "${no_links[@]}" "${share[@]}" "$korselt" census 1e6 --dir whole -o counts.csv
 [[ $(tail -n 1 counts.csv) == "$expected" ]] || fail "wrong count on a share"
+
+failing_sync() { strace -fo /dev/null -e "inject=fsync,fdatasync:error=$1" "$korselt" "${@:2}"; }
+for error in EOPNOTSUPP EINVAL ENOSYS ENOTTY; do
+    failing_sync "$error" census 1e6 --dir "$error" -o "$error.csv"
+    cmp "$error.csv" counts.csv || fail "wrong count where a sync gives $error"
+done
+for error in EIO ENOSPC; do
+    ! failing_sync "$error" census 1e6 -o lost.csv 2>/dev/null || fail "$error in a sync went unreported"
+    [[ ! -e lost.csv ]] || fail "a file appeared after $error"
+done
 
 for shard in 1 2 3 4; do
     "${no_links[@]}" "$korselt" census 1e6 --dir split --shard "$shard/4" --quiet &

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::{UNITS, cannot, sync_folder};
-use crate::cli::write::{Access, Output};
+use super::{UNITS, cannot};
+use crate::cli::write::{Access, Output, sync_folder};
 
 const PREFIX: &str = ".drafts-";
 

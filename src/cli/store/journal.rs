@@ -12,9 +12,10 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::record::{PlanId, UnitRecord};
-use super::{Shard, UNITS, cannot, open_if_present, sync_folder};
+use super::{Shard, UNITS, cannot, open_if_present};
 use crate::census::{Sink, Yield};
 use crate::cli::present::Stop;
+use crate::cli::write::{sync_file, sync_folder};
 use crate::control::lock;
 use crate::{Control, Error};
 
@@ -153,7 +154,7 @@ impl Journal {
     /// The lock is not held while the disk works, so no unit waits for it.
     fn sync(&self) {
         let was_synced = std::mem::replace(&mut lock(&self.state).is_synced, true);
-        if !was_synced && let Err(error) = self.file.sync_data() {
+        if !was_synced && let Err(error) = sync_file(&self.file) {
             lock(&self.state).sync_error = Some(error);
         }
     }

@@ -81,11 +81,6 @@ fn open_if_present(path: &Path) -> io::Result<Option<std::fs::File>> {
     }
 }
 
-/// Makes the names in a folder durable. Not every system can, and the files are whole either way.
-fn sync_folder(folder: &Path) {
-    let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
-}
-
 fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

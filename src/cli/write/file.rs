@@ -11,6 +11,7 @@ use std::sync::Mutex;
 
 use tempfile::TempPath;
 
+use super::sync::{sync_file, sync_folder};
 use crate::control::lock;
 
 /// As many symbolic links as Linux follows.
@@ -21,7 +22,7 @@ const MAX_LINKS: usize = 40;
 pub(crate) enum Access {
     /// It replaces any old file and keeps that file's mode. A new one has the umask's mode.
     Ordinary,
-    /// Mode 0600 from its first byte. It replaces an old file only under `force`.
+    /// Mode 0600 from its first byte. It replaces an old file only under `force`, and is never named `.pub`.
     Secret { force: bool },
 }
 
@@ -61,6 +62,11 @@ pub(super) fn open(path: &Path, access: Access) -> io::Result<(File, Option<Draf
     if matches!(last, Some(b"" | b"." | b"..")) {
         return Err(io::Error::other("it names no file"));
     }
+    if access != Access::Ordinary && (is_named_public(path) || is_named_public(&place)) {
+        return Err(io::Error::other(
+            "a .pub file is for a public key, and this output is private",
+        ));
+    }
     if old.is_some() {
         match access {
             Access::Secret { force: false } => return Err(exists()),
@@ -82,7 +88,10 @@ pub(super) fn open(path: &Path, access: Access) -> io::Result<(File, Option<Draf
 fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut place = path.to_owned();
     for _ in 0..MAX_LINKS {
-        let folder = folder_of(&place).canonicalize()?;
+        let folder = folder_of(&place);
+        // Some disks under Windows have no canonical names. Then the folder need only exist.
+        let folder =
+            (folder.canonicalize()).or_else(|_| fs::metadata(folder).map(|_| folder.to_owned()))?;
         if folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")) {
             return Ok(None);
         }
@@ -92,6 +101,13 @@ fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
         }
     }
     Err(io::Error::other("too many symbolic links"))
+}
+
+/// Whether the name is like `id.pub` or `id.pub.pem`. People hand such files to anyone.
+fn is_named_public(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    let mut extensions = name.split(|&b| b == b'.').skip(1);
+    extensions.any(|extension| extension.trim_ascii().eq_ignore_ascii_case(b"pub"))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -135,7 +151,7 @@ impl Draft {
             place,
             access,
         } = self;
-        file.sync_all()?;
+        sync_file(file)?;
         let published = match name {
             Some(name) => name.rename(&place, access),
             None => nameless::link(file, &place).or_else(|error| match (error.kind(), access) {
@@ -148,8 +164,7 @@ impl Draft {
             ErrorKind::AlreadyExists => exists(),
             _ => error,
         })?;
-        // Not every system can sync a directory, and the file is whole either way.
-        let _ = File::open(folder_of(&place)).and_then(|folder| folder.sync_all());
+        sync_folder(folder_of(&place));
         Ok(())
     }
 }
@@ -207,7 +222,7 @@ impl TemporaryName {
         let _ = copy.set_permissions(file.metadata()?.permissions());
         file.rewind()?;
         io::copy(&mut file, &mut copy)?;
-        copy.sync_all()?;
+        sync_file(&copy)?;
         Ok(name)
     }
 

@@ -157,6 +157,31 @@ fn a_secret_replaces_no_file_even_one_that_came_during_the_work() {
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
 }
 
+#[test]
+fn a_secret_goes_into_no_file_that_is_named_as_public() {
+    let folder = tempfile::tempdir().unwrap();
+    let open = |name: &str, access| Output::file(&folder.path().join(name), access).map(drop);
+    let secret = Access::Secret { force: true };
+    for name in ["id.pub", "ID.PUB", "key-0.pub.pem", "a.b.Pub", ".pub"] {
+        assert!(
+            open(name, secret)
+                .unwrap_err()
+                .to_string()
+                .contains("public key")
+        );
+        open(name, Access::Ordinary).unwrap();
+    }
+    fs::create_dir(folder.path().join("keys.pub")).unwrap();
+    for name in ["pub", "id.epub", "keys.pub/id.pem"] {
+        open(name, secret).unwrap();
+    }
+    #[cfg(unix)]
+    for (target, link) in [("id.pub", "link"), ("id", "link.pub")] {
+        std::os::unix::fs::symlink(target, folder.path().join(link)).unwrap();
+        assert!(open(link, secret).is_err());
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn a_secret_is_private_from_the_start_and_any_other_file_keeps_its_mode() {
