@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal};
 use std::num::NonZero;
 use std::path::Path;
+use std::sync::Once;
 use std::time::Instant;
 
 use super::options::{MAX_THREADS, Options};
@@ -81,18 +82,24 @@ impl Context {
             Format::Csv
         };
         let format = self.options.format.or(implied).or(own).unwrap_or(usual);
+        let names = Vec::from_iter(offers.iter().map(Format::to_string)).join(", ");
         if offers.contains(&format) {
+            static WARNING: Once = Once::new();
+            if let Some(name) =
+                (self.path()).and_then(|path| Format::foreign_extension(path, offers))
+            {
+                let what = format!("the output will not be a real .{name} file");
+                WARNING.call_once(|| self.say(format!("warning: {what}: --format can be {names}")));
+            }
             return Ok(format);
         }
-        let names: Vec<String> = offers.iter().map(Format::to_string).collect();
         let source = if self.options.format.is_none() {
             ", which the output's name implies"
         } else {
             ""
         };
         Err(Failure::new(format!(
-            "this command does not write the format {format}{source}: --format can be {}",
-            names.join(", ")
+            "this command does not write the format {format}{source}: --format can be {names}"
         )))
     }
 

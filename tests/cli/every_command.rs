@@ -129,6 +129,25 @@ fn the_extension_of_the_output_chooses_its_format() {
 }
 
 #[test]
+fn an_output_named_for_a_format_that_is_not_written_gets_one_warning() {
+    let sandbox = Sandbox::new();
+    for (line, extension) in [
+        ("census 1e4 --list -q -o a.XLSX", ".XLSX"),
+        ("primes 10 -o a.csv.gz", ".gz"),
+        ("primes 10 -o a.c", ".c"),
+        ("prove 7 --format mpu -o a.json", ".json"),
+    ] {
+        let run = sandbox.run(line);
+        run.exits(0);
+        assert!(run.stderr.starts_with("warning: ") && run.stderr.contains(extension));
+        assert_eq!(run.stderr.lines().count(), 1);
+    }
+    for line in ["primes 10 -o a.txt", "primes 10 -o png", "prove 7 -o a.gp"] {
+        assert_eq!(sandbox.run(line).stderr, "");
+    }
+}
+
+#[test]
 fn an_unwritable_path_fails_before_the_work() {
     let sandbox = Sandbox::new();
     for path in ["missing/primes.txt", "missing/", ".", &"x".repeat(300)] {

@@ -3,6 +3,12 @@
 use std::fmt;
 use std::path::Path;
 
+/// The extensions of common formats that no command writes.
+const FOREIGN: &str = "7z arrow avro bin bmp bz2 db der doc docx feather gif gz h5 hdf5 ipynb jpeg jpg \
+    jsonl jwk latex mat md ndjson npy npz numbers ods odt p12 parquet pdf pfx pickle pkl png ppk ppt \
+    pptx ps rdata rds rtf sql sqlite svg tar tex tgz tif tiff toml webp xls xlsb xlsm xlsx xml xz yaml \
+    yml zip zst";
+
 /// Every format of any command. Each command names the ones that it writes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -68,6 +74,16 @@ impl Format {
             "rs" if offers.contains(&Self::Rust) => Some(Self::Rust),
             _ => None,
         }
+    }
+
+    /// The file's extension, if it stands for a common format that is none of `offers`.
+    pub(crate) fn foreign_extension<'a>(path: &'a Path, offers: &[Self]) -> Option<&'a str> {
+        let extension = path.extension()?.to_str()?;
+        let is_foreign = match Self::of_path(path, &[Self::Pari, Self::C, Self::Rust]) {
+            Some(format) => !offers.contains(&format),
+            None => (FOREIGN.split(' ')).any(|foreign| foreign.eq_ignore_ascii_case(extension)),
+        };
+        is_foreign.then_some(extension)
     }
 }
 
