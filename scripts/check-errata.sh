@@ -27,8 +27,10 @@ GP
     ) == 1 ]]
 }
 
-while IFS=, read -r claim published correct _; do
-    if [[ $claim =~ ^first\ failure\ of\ ([0-9\ ]+)$ ]]; then
+while IFS=, read -r claim published correct disputed _; do
+    if [[ $disputed == true ]]; then
+        continue # No definition can show that a count is too high.
+    elif [[ $claim =~ ^first\ failure\ of\ ([0-9\ ]+)$ ]]; then
         bases=${BASH_REMATCH[1]// /,}
         holds "$correct < $published && !isprime($correct) && vecmin([strong($correct, b) | b <- [$bases]])" ||
             fail "$claim: $correct is no earlier failure"
@@ -47,5 +49,5 @@ while IFS=, read -r claim published correct _; do
     else
         fail "$claim: this script has no check for such a claim"
     fi
-    echo "$claim: PARI/GP refutes $published by $correct"
+    echo "$claim: PARI/GP confirms $correct in place of $published"
 done < <(tail -n +2 "$root/data/errata.csv")

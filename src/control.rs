@@ -74,8 +74,6 @@ pub(crate) enum Phase {
 impl Control {
     /// The fastest back end of this processor, and no progress reports.
     pub fn new() -> Self {
-        // All long work starts with a control.
-        crate::kernel::heap::keep_scratch();
         Self {
             cpu: Cpu::best(),
             cancelled: Arc::default(),

@@ -8,7 +8,7 @@ pub mod parsers {
     use std::io::Read;
 
     use crate::Error;
-    use crate::cli::read::{self, Choice, InputFile, Numbers, Reading};
+    use crate::cli::read::{self, Choice, InputFile, Layout, Numbers};
 
     /// The claims of a user's table, in words.
     pub fn read_table(file: impl Read + Send + 'static) -> Result<Vec<String>, Error> {
@@ -40,13 +40,7 @@ pub mod parsers {
         column: Option<&str>,
         as_list: Option<bool>,
     ) -> Vec<String> {
-        let layout = as_list.map(|as_list| {
-            if as_list {
-                Reading::List
-            } else {
-                Reading::Lines
-            }
-        });
+        let layout = as_list.map(|as_list| if as_list { Layout::List } else { Layout::Lines });
         let choice = Choice {
             column: column.map(str::to_owned),
             layout,

@@ -47,6 +47,14 @@ def shown(n: int) -> str:
     return f"'{n}'" if n.bit_length() <= 200 else f"a number of {n.bit_length()} bits"
 
 
+def literal(n: int) -> str:
+    """A number as a `repr` shows it: in hexadecimal if it is longer than Python writes in decimal."""
+    try:
+        return repr(n)
+    except ValueError:
+        return hex(n)
+
+
 def integer(name: str, value: SupportsIndex) -> int:
     try:
         n = operator.index(value)
@@ -68,6 +76,13 @@ def within(name: str, value: SupportsIndex, low: int, high: int | None = None) -
 
 def optional(name: str, value: SupportsIndex | None, low: int, high: int) -> int | None:
     return None if value is None else within(name, value, low, high)
+
+
+def flag(name: str, value: bool) -> bool:
+    """`True` or `False`, or what equals one, as 1 and NumPy's do. "false" would count as true."""
+    if value is not None and (isinstance(value, Iterable) or value not in (True, False)):
+        raise wrong_type(name, value, "True or False")
+    return bool(value)
 
 
 def text(name: str, value: str) -> str:

@@ -16,6 +16,10 @@ class Forgery(NamedTuple):
     n: int
     factors: tuple[int, ...]
 
+    def __repr__(self) -> str:
+        factors = ", ".join(map(check.literal, self.factors))
+        return f"Forgery(n={check.literal(self.n)}, factors=({factors}))"
+
 
 class HashedBases(NamedTuple):
     """The base of each bucket, and source files in C99 and in Rust that define `is_prime` by them."""

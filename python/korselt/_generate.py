@@ -30,6 +30,9 @@ class DhGroup(NamedTuple):
     g: int
     pem: str
 
+    def __repr__(self) -> str:
+        return f"DhGroup(p={check.literal(self.p)}, g={self.g}, pem={self.pem!r})"
+
 
 def random_prime(
     bits: SupportsIndex,
@@ -75,7 +78,7 @@ def random_primes(
     return _core.random_primes(
         check.within("bits", bits, 2, check.MOST_KEY_BITS),
         check.within("count", count, 0, 10**8),
-        bool(safe),
+        check.flag("safe", safe),
         check.optional("rounds", rounds, 1, 1000),
         check.seed(seed),
         check.steering(threads, progress),

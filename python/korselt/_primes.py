@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable, Iterator, Sequence
-from typing import SupportsIndex
+import threading
+from collections.abc import Callable, Iterator
+from typing import Generic, SupportsIndex, TypeVar
 
 from . import _arguments as check
 from . import _core
@@ -21,18 +21,44 @@ DIAMETER = 16
 # How many primes are words (OEIS A007053).
 LAST_INDEX = 425_656_284_035_217_743
 
+T = TypeVar("T")
+# For the ends of a window: where the search of it ended, what it found, and whether that fills it.
+Find = Callable[[int, int], tuple[int, Iterator[T], bool]]
 
-def windows(
-    find: Callable[[int, int], Sequence[int]], low: int, high: int | None, full: int
-) -> Iterator[Sequence[int]]:
-    width = FIRST_WIDTH
-    while high is None or low <= high:
-        last = low + width - 1 if high is None else min(low + width - 1, high)
-        found = find(low, last)
-        yield found
-        low = last + 1
-        if len(found) < full:
-            width = min(2 * width, WIDEST)
+
+class Windows(Generic[T]):
+    """An iterator over what `find` gives for each window from `low` to `high`, or without end.
+
+    An interrupt loses nothing, and threads may share it. That is because all that changes is `state`,
+    in one step, and because the iterators in it are Python's own, which hand out an item in one step.
+    """
+
+    def __init__(self, find: Find[T], low: int, high: int | None) -> None:
+        self.find, self.high = find, high
+        # The items in hand, and the start and width of the next window.
+        self.state: tuple[Iterator[T], int, int] = (iter(()), low, FIRST_WIDTH)
+        self.lock = threading.RLock()
+
+    def __iter__(self) -> Iterator[T]:
+        return self
+
+    def __next__(self) -> T:
+        while True:
+            state = self.state
+            for item in state[0]:
+                return item
+            with self.lock:
+                if self.state is state:
+                    self.advance(*state[1:])
+
+    def advance(self, low: int, width: int) -> None:
+        if self.high is not None and low > self.high:
+            raise StopIteration
+        last = low + width - 1 if self.high is None else min(low + width - 1, self.high)
+        last, items, is_full = self.find(low, last)
+        if low < 2**64 <= last + 1:
+            width = FIRST_WIDTH
+        self.state = (items, last + 1, width if is_full else min(2 * width, WIDEST))
 
 
 def words(start: SupportsIndex, to: SupportsIndex) -> tuple[int, int]:
@@ -60,16 +86,16 @@ def primes(
     high = None if to is None else check.within("to", to, 0)
     steering = check.steering(threads, None)
 
-    def sieved(low: int, high: int) -> Sequence[int]:
-        return memoryview(_core.sieve(low, high, None, steering)).cast("Q")
+    def find(low: int, high: int) -> tuple[int, Iterator[int], bool]:
+        if low <= LAST_WORD:
+            high = min(high, LAST_WORD)
+            sieved = memoryview(_core.sieve(low, high, None, steering)).cast("Q")
+            return high, iter(sieved), len(sieved) >= FULL
+        tested = _core.primes_between(low, high, steering)
+        # Longer primes take longer each, so fewer of them fill a window.
+        return high, iter(tested), len(tested) > 2**26 // low.bit_length() ** 2
 
-    def tested(low: int, high: int) -> Sequence[int]:
-        return _core.primes_between(low, high, steering)
-
-    small = windows(sieved, low, LAST_WORD if high is None else min(high, LAST_WORD), FULL)
-    # Longer primes take longer each, so fewer of them fill a window.
-    large = windows(tested, max(low, 2**64), high, 2**26 // max(low.bit_length(), 64) ** 2 + 1)
-    return itertools.chain.from_iterable(itertools.chain(small, large))
+    return Windows(find, low, high)
 
 
 def prime_tuples(
@@ -85,16 +111,15 @@ def prime_tuples(
     members = check.within("size", size, 2, 6)
     first, last = words(start, to)
 
-    def sieved(low: int, high: int) -> Sequence[int]:
+    def find(low: int, high: int) -> tuple[int, Iterator[tuple[int, ...]], bool]:
         packed = _core.sieve(low, min(high + DIAMETER, last), members, (1, None))
         found = memoryview(packed).cast("Q")
         # A tuple belongs to the window in which it starts.
         while found and found[-members] > high:
             found = found[:-members]
-        return found
+        return high, zip(*[iter(found)] * members), len(found) >= FULL
 
-    flat = itertools.chain.from_iterable(windows(sieved, first, last, FULL))
-    return zip(*[flat] * members)
+    return Windows(find, first, last)
 
 
 def count_primes(

@@ -4,7 +4,9 @@ import itertools
 import math
 import pathlib
 import random
+import signal
 import subprocess
+import threading
 
 import gmpy2
 import korselt
@@ -153,3 +155,37 @@ def test_a_group_is_the_one_that_openssl_reads_in_its_text():
     assert gmpy2.is_prime(p) and gmpy2.is_prime(p // 2) and pow(g, p // 2, p) == 1
     fields = [line.rpartition(":")[2] for line in openssl("asn1parse", pem).splitlines()]
     assert [int(field, 16) for field in fields[1:3]] == [p, g]
+
+
+def test_an_iterator_goes_on_after_an_interrupt():
+    endless, found = korselt.primes(start=10**300), []
+    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for _ in range(3):
+            signal.setitimer(signal.ITIMER_REAL, 0.05)
+            with pytest.raises(KeyboardInterrupt):
+                found.extend(endless)
+            found.append(next(endless))
+    finally:
+        signal.signal(signal.SIGALRM, before)
+    assert found == [gmpy2.next_prime(n) for n in [10**300, *found[:-1]]]
+
+
+# OEIS A006880 and A007508.
+@pytest.mark.parametrize(("size", "count"), [(1, 664579), (2, 58980)])
+def test_threads_that_share_an_iterator_get_each_item_once(size, count):
+    shared = korselt.primes(10**7) if size == 1 else korselt.prime_tuples(size, 10**7)
+    found = []
+    threads = [threading.Thread(target=found.extend, args=(shared,)) for _ in range(3)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert len(found) == len(set(found)) == count
+
+
+def test_a_long_number_has_a_repr_and_a_flag_is_no_text():
+    for long in [korselt.DhGroup(2**16383, 2, ""), korselt.Forgery(2**16383, (3, 5))]:
+        assert eval(repr(long), vars(korselt)) == long
+    with pytest.raises(TypeError, match="safe"):
+        korselt.random_prime(64, safe="false")

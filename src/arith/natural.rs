@@ -167,7 +167,45 @@ pub(crate) fn pow_mod_big(base: &UBig, exponent: &UBig, n: &UBig) -> UBig {
         return UBig::ZERO;
     }
     let modulus = ConstDivisor::new(n.clone());
-    modulus.reduce(base.clone()).pow(exponent).residue()
+    let base = modulus.reduce(base.clone());
+    match n.bits() {
+        ..=TABLED_BITS => base.pow(exponent),
+        _ => frugal_pow(
+            base.pow(&UBig::ZERO),
+            &base,
+            exponent,
+            |a| a.sqr(),
+            |a, b| a * b,
+        ),
+    }
+    .residue()
+}
+
+/// Above this size dashu's table of powers would take from tens of megabytes to a gigabyte.
+pub(super) const TABLED_BITS: usize = 1 << 16;
+
+/// A power by windows of six bits, which holds 64 residues.
+pub(super) fn frugal_pow<T: Clone>(
+    one: T,
+    base: &T,
+    exponent: &UBig,
+    square: impl Fn(&T) -> T,
+    mul: impl Fn(&T, &T) -> T,
+) -> T {
+    const WIDTH: usize = 6;
+    let powers = std::iter::successors(Some(one.clone()), |power| Some(mul(power, base)));
+    let table: Vec<T> = powers.take(1 << WIDTH.min(exponent.bits())).collect();
+    (0..exponent.bits().div_ceil(WIDTH))
+        .rev()
+        .fold(one, |power, at| {
+            let digit: usize = (0..WIDTH)
+                .map(|bit| usize::from(exponent.has_bit(at * WIDTH + bit)) << bit)
+                .sum();
+            mul(
+                &(0..WIDTH).fold(power, |power, _| square(&power)),
+                &table[digit],
+            )
+        })
 }
 
 /// n as the public API hands it out.

@@ -16,7 +16,7 @@ impl<W: Width> Progression<W> {
     #[inline]
     pub(crate) fn new(mut first: W, step: W, least: W, most: W) -> Option<Self> {
         if first < least {
-            first = first.checked_add((least - first).div_ceil(step).checked_mul(step)?)?;
+            first = first.checked_add(&(least - first).div_ceil(step).checked_mul(&step)?)?;
         }
         (first <= most).then_some(Self { first, step, most })
     }
@@ -58,10 +58,10 @@ impl<W: Width> Progression<W> {
         // With k = first + t step: (m step) t = sign - m first.
         let gap = (modulus - times_m(self.first)).plus(sign);
         let (t, period) = solve_linear(times_m(self.step), gap, modulus)?;
-        let first = self.first.checked_add(self.step.checked_mul(t.into())?)?;
+        let first = self.first.checked_add(&self.step.checked_mul(&t.into())?)?;
         Self::new(
             first,
-            self.step.saturating_mul(period.into()),
+            self.step.saturating_mul(&period.into()),
             W::ZERO,
             self.most,
         )

@@ -6,7 +6,7 @@
 use dashu_int::UBig;
 use dashu_int::monty::{self, MontgomeryRepr};
 
-use super::Natural;
+use super::natural::{Natural, TABLED_BITS, frugal_pow};
 
 /// Arithmetic modulo an odd n > 1. Two residues are equal exactly when their values are.
 pub(crate) trait Ring {
@@ -158,6 +158,23 @@ impl<'a> Ring for &'a Big {
     }
 
     fn pow(&self, base: &Self::Residue, exponent: &UBig) -> Self::Residue {
-        base.pow(exponent)
+        match self.modulus.bits() {
+            ..=TABLED_BITS => base.pow(exponent),
+            _ => frugal_pow(self.one(), base, exponent, |a| a.sqr(), |a, b| a * b),
+        }
+    }
+}
+
+#[test]
+fn a_frugal_power_is_the_plain_one() {
+    for exponent in [0u32, 1, 2, 63, 64, 65, 4095, 1_000_003] {
+        let power = frugal_pow(
+            1u64,
+            &3,
+            &exponent.into(),
+            |a| a.wrapping_mul(*a),
+            |a, b| a.wrapping_mul(*b),
+        );
+        assert_eq!(power, 3u64.wrapping_pow(exponent));
     }
 }

@@ -2,9 +2,15 @@
 
 use std::borrow::Cow;
 use std::fmt::Debug;
-use std::ops::{Add, BitOr, BitXor, Div, Mul, Rem, Sub};
+use std::ops::{BitOr, BitXor};
+
+use num_traits::{
+    CheckedAdd, CheckedMul, ConstOne, ConstZero, SaturatingMul, Unsigned, WrappingAdd, WrappingMul,
+};
 
 /// `u64` or `u128`. Code that is generic over it compiles to plain word code for `u64`.
+///
+/// It leaves out `PrimInt`, whose `NumCast::from` would make every `W::from` ambiguous.
 pub(crate) trait Width:
     Copy
     + Ord
@@ -14,29 +20,25 @@ pub(crate) trait Width:
     + Sync
     + From<u64>
     + Into<u128>
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Div<Output = Self>
-    + Rem<Output = Self>
+    + Unsigned
+    + ConstZero
+    + ConstOne
+    + CheckedAdd
+    + CheckedMul
+    + SaturatingMul
+    + WrappingAdd
+    + WrappingMul
     + BitOr<Output = Self>
     + BitXor<Output = Self>
 {
     const BITS: u32;
-    const ZERO: Self;
-    const ONE: Self;
     const MAX: Self;
 
     /// As many of the low bits of n as fit.
     fn cut(n: u128) -> Self;
     /// The numbers themselves, if this width is one word.
     fn as_words(numbers: &[Self]) -> Option<&[u64]>;
-    fn checked_add(self, other: Self) -> Option<Self>;
-    fn checked_mul(self, other: Self) -> Option<Self>;
-    fn saturating_mul(self, other: Self) -> Self;
     fn saturating_pow(self, exponent: u32) -> Self;
-    fn wrapping_add(self, other: Self) -> Self;
-    fn wrapping_mul(self, other: Self) -> Self;
     /// By any number of bits.
     fn unbounded_shr(self, bits: u32) -> Self;
     fn div_ceil(self, other: Self) -> Self;
@@ -90,7 +92,7 @@ pub(crate) trait Width:
     /// The sum with a small signed number. It wraps around.
     #[inline(always)]
     fn plus(self, small: i8) -> Self {
-        self.wrapping_add(Self::cut(small as u128))
+        self.wrapping_add(&Self::cut(small as u128))
     }
 
     #[inline(always)]
@@ -109,8 +111,6 @@ macro_rules! width {
     ($type:ty, |$numbers:ident| $as_words:expr) => {
         impl Width for $type {
             const BITS: u32 = <$type>::BITS;
-            const ZERO: Self = 0;
-            const ONE: Self = 1;
             const MAX: Self = <$type>::MAX;
 
             #[inline(always)]
@@ -125,12 +125,7 @@ macro_rules! width {
 
             width! {
                 $type:
-                checked_add(other: Self) -> Option<Self>;
-                checked_mul(other: Self) -> Option<Self>;
-                saturating_mul(other: Self) -> Self;
                 saturating_pow(exponent: u32) -> Self;
-                wrapping_add(other: Self) -> Self;
-                wrapping_mul(other: Self) -> Self;
                 unbounded_shr(bits: u32) -> Self;
                 div_ceil(other: Self) -> Self;
                 isqrt() -> Self;

@@ -11,12 +11,11 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use clap::ValueHint;
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
 use super::{Context, Failure, Outcome, args};
-use crate::cli::read::{Choice, Numbered, Numbers, Reading};
+use crate::cli::read::{Choice, Layout, Numbered, Numbers};
 use crate::cli::write::{Cell, Format, Heading, Output, TableWriter, quote};
 use crate::error::{Error, Result};
 
@@ -37,19 +36,8 @@ pub(super) struct Input {
     #[arg(long, value_name = "C")]
     column: Option<String>,
     /// How to read a file whose first lines leave that open
-    #[arg(long, conflicts_with = "column", value_parser = reading())]
-    layout: Option<Reading>,
-}
-
-fn reading() -> impl TypedValueParser<Value = Reading> {
-    let names = [
-        PossibleValue::new("lines").help("One number a line, so that 104,729 is one number"),
-        PossibleValue::new("list").help("Any count of numbers a line, so that 104,729 is two"),
-    ];
-    PossibleValuesParser::new(names).map(|name| match name.as_str() {
-        "lines" => Reading::Lines,
-        _ => Reading::List,
-    })
+    #[arg(long, conflicts_with = "column")]
+    layout: Option<Layout>,
 }
 
 /// The next batch of a file, after the notes on any guesses that it took.
@@ -75,11 +63,6 @@ pub(super) trait Question: Sync {
         answer: &Self::Answer,
         table: &mut TableWriter<Output>,
     ) -> io::Result<()>;
-    /// Whether a signal should cancel the work on a number above 2^64, so that the command can say
-    /// how far it came. Otherwise the signal ends the process at once.
-    fn has_last_words(&self) -> bool {
-        false
-    }
     /// Whether the exit status speaks for the answers.
     fn is_check(&self) -> bool {
         false
@@ -185,32 +168,21 @@ impl<Q: Question> Rows<'_, Q> {
         let answer =
             |entry: &Numbered| question.answer(entry.value.as_ref().map_err(Error::clone)?);
 
-        let context = self.context;
-        let mut work = || {
-            rayon::in_place_scope(|scope| {
-                let (sender, receiver) = mpsc::channel();
-                for sender in vec![sender; rayon::current_num_threads().min(runs.len())] {
-                    scope.spawn(move |_| {
-                        while let Some((index, run)) = take()
-                            && sender
-                                .send((index, run.iter().map(answer).collect()))
-                                .is_ok()
-                        {}
-                    });
-                }
-                // Once nothing can be written, the numbers in hand must not hold up the end.
-                self.write_in_order(&runs, share, receiver, locate)
-                    .inspect_err(|_| control.cancel())
-            })
-        };
-        if question.has_last_words() && !batch.iter().all(is_word) {
-            context.cancelling_on_signal(work)?;
-            // A signal that came too late to stop this batch must not wait for the next.
-            self.send()?;
-            control.check()?;
-        } else {
-            work()?;
-        }
+        rayon::in_place_scope(|scope| {
+            let (sender, receiver) = mpsc::channel();
+            for sender in vec![sender; rayon::current_num_threads().min(runs.len())] {
+                scope.spawn(move |_| {
+                    while let Some((index, run)) = take()
+                        && sender
+                            .send((index, run.iter().map(answer).collect()))
+                            .is_ok()
+                    {}
+                });
+            }
+            // Once nothing can be written, the numbers in hand must not hold up the end.
+            self.write_in_order(&runs, share, receiver, locate)
+                .inspect_err(|_| control.cancel())
+        })?;
         (self.count, self.done) = (self.count + batch.len(), share);
         Ok(self.send()?)
     }

@@ -138,7 +138,8 @@ impl Context {
             "it replaces the file of --output, and there is none",
         );
         #[cfg(unix)]
-        crate::kernel::process::forbid_core_dumps();
+        super::process::forbid_core_dumps()
+            .map_err(|error| Failure::new(format!("cannot forbid core dumps: {error}")))?;
         Ok(output)
     }
 
@@ -203,9 +204,9 @@ impl Context {
         outcome
     }
 
-    /// Whether a signal has cancelled the control.
-    pub(crate) fn is_interrupted(&self) -> bool {
-        signals::is_received()
+    /// Has the lines of `words` said when a signal ends the process.
+    pub(crate) fn last_words(&self, words: impl Fn() -> String + Send + Sync + 'static) {
+        signals::say_last(Box::new(words));
     }
 
     pub(crate) fn is_quiet(&self) -> bool {

@@ -5,10 +5,13 @@ mod args;
 mod commands;
 mod context;
 mod failure;
+#[allow(unsafe_code)]
+mod kernel;
 mod options;
 mod overview;
 mod pace;
 mod present;
+mod process;
 pub(crate) mod published;
 pub(crate) mod read;
 mod screen;
@@ -20,15 +23,16 @@ use std::ffi::OsString;
 
 use clap::CommandFactory;
 
-pub use crate::kernel::allocator::Allocator;
 use commands::Cli;
 pub(crate) use context::Context;
 pub(crate) use failure::{Failure, Outcome};
+pub use kernel::Allocator;
 
 /// Runs the command, and returns its exit status. `launcher` has the words that started it, such as
 /// `python -m korselt`. It takes over the signals and Rayon's global pool, so a process calls it once
 /// and then ends.
 pub fn run(launcher: &[OsString], arguments: &[OsString]) -> u8 {
+    process::keep_scratch();
     let command = overview::grouped(Cli::command());
     let result = options::read(command, arguments).and_then(|cli: Cli| {
         let context = Context::new(cli.options, [launcher, arguments].concat())?;

@@ -48,15 +48,7 @@ pub(super) struct Options {
 }
 
 fn backend() -> impl TypedValueParser<Value = Backend> {
-    PossibleValuesParser::new(["auto", "portable", "avx2", "avx512", "neon"]).map(|name| match name
-        .as_str()
-    {
-        "portable" => Backend::Portable,
-        "avx2" => Backend::Avx2,
-        "avx512" => Backend::Avx512,
-        "neon" => Backend::Neon,
-        _ => Backend::Auto,
-    })
+    PossibleValuesParser::new(Backend::ALL.map(Backend::name)).try_map(|name| name.parse())
 }
 
 /// Parses the arguments of a command that has the [`Options`] among its own.
@@ -64,6 +56,11 @@ pub(super) fn read<P: FromArgMatches>(
     command: Command,
     arguments: &[OsString],
 ) -> Result<P, Failure> {
+    if (arguments.iter()).any(|word| word.to_string_lossy().contains("PRIVATE KEY-----")) {
+        return Err(Failure::new(
+            "an argument holds a private key, which no command takes",
+        ));
+    }
     let command =
         command
             .no_binary_name(true)

@@ -18,12 +18,15 @@ static RECEIVED: OnceLock<(i32, Instant)> = OnceLock::new();
 /// signal counts only after this long.
 const ECHO: Duration = Duration::from_secs(1);
 
-pub(super) fn cancel_first(control: Option<Control>) {
-    *lock(&CANCELS) = control;
+type Words = Box<dyn Fn() -> String + Send + Sync>;
+static LAST_WORDS: OnceLock<Words> = OnceLock::new();
+
+pub(super) fn say_last(words: Words) {
+    LAST_WORDS.get_or_init(|| words);
 }
 
-pub(super) fn is_received() -> bool {
-    RECEIVED.get().is_some()
+pub(super) fn cancel_first(control: Option<Control>) {
+    *lock(&CANCELS) = control;
 }
 
 pub(super) fn end_if_received() {
@@ -54,6 +57,15 @@ fn die_of(signal: i32) -> ! {
     const CONTROL_C_EXIT: u32 = 0xC000_013A;
 
     let _no_more_files = write::abandon_all();
+    if let Some(words) = LAST_WORDS.get() {
+        // A reader that has stopped reading must not keep the process alive.
+        let (sender, said) = std::sync::mpsc::channel::<()>();
+        let _ = std::thread::Builder::new().spawn(move || {
+            words().lines().for_each(screen::say);
+            drop(sender);
+        });
+        let _ = said.recv_timeout(ECHO);
+    }
     screen::close_if_free();
     if cfg!(windows) {
         std::process::exit(CONTROL_C_EXIT as i32)
@@ -75,7 +87,7 @@ pub(super) fn watch() -> io::Result<()> {
     caught.extend([SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU, SIGXFSZ]);
     #[cfg(target_os = "linux")]
     caught.extend((libc::SIGRTMIN()..=libc::SIGRTMAX()).chain([libc::SIGIO, libc::SIGPWR]));
-    caught.retain(|&signal| crate::kernel::process::has_default_action(signal));
+    caught.retain(|&signal| super::kernel::has_default_action(signal));
 
     let mut signals = signal_hook::iterator::Signals::new(caught)?;
     std::thread::Builder::new().spawn(move || {

@@ -49,13 +49,13 @@ impl Factorizer {
     ///
     /// [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn run(&self, n: impl Into<BoxedUint>) -> Result<Factorization> {
-        let (found, ending) = until_stopped(&unboxed(n), &self.control);
+        let (found, ending) = until_stopped(&unboxed(n), &self.control, &|_| ());
         ending.map(|()| Factorization(found))
     }
 
     /// Like [`run`](Self::run), but if the work is cancelled, it returns what had been found by then.
     pub fn run_until_cancelled(&self, n: impl Into<BoxedUint>) -> Factorization {
-        Factorization(until_stopped(&unboxed(n), &self.control).0)
+        Factorization(until_stopped(&unboxed(n), &self.control, &|_| ()).0)
     }
 }
 

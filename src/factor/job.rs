@@ -14,6 +14,7 @@ use super::giveaway::{Giveaway, Look};
 use super::power::perfect_power;
 use super::rho::rho;
 use super::siqs::{Settings, siqs};
+use super::smooth;
 use super::threads::Threads;
 use super::word::word;
 use crate::arith::{Natural, with_ring};
@@ -27,6 +28,9 @@ const SIEVE_TO_CURVES: u64 = 5;
 /// A part above this size gets a glance before any curve. For a smaller one a glance would cost
 /// as much as the first curves, and a thorough look follows within milliseconds.
 const GLANCE_BITS: usize = 256;
+/// A user's number above this size gets more trial division. A test of what a split leaves of it
+/// waits until the curves have cost as much, since many more splits may follow.
+const LONG_BITS: usize = 2048;
 /// Thorough looks at a part are repeated each time that the curves' time has grown by this factor.
 const LOOK_GROWTH: u64 = 8;
 
@@ -58,6 +62,8 @@ enum CofactorStage {
     Composite,
     /// They have not split it, and the effort did not allow a test.
     Untested,
+    /// It is what a split has left of a long number, and its test is put off.
+    Remainder,
 }
 
 /// What a step has made of a cofactor.
@@ -71,6 +77,9 @@ enum Split {
     /// The effort is used up.
     Unfactored,
 }
+
+/// It is given the means to learn what has been found so far.
+pub(crate) type Watch<'a> = &'a dyn Fn(&dyn Fn() -> Partial);
 
 pub(super) struct Factoring<'a> {
     effort_left: u64,
@@ -99,18 +108,38 @@ impl<'a> Factoring<'a> {
         }
     }
 
-    /// What was found of n, and the error that stopped the work early, if one did.
-    pub(super) fn run(mut self, n: &UBig) -> (Partial, Result<()>) {
-        let rest = self.divide_by_small_primes(n.clone());
-        self.add(rest, 1);
-        let ending = self.settle_all();
-        for piece in self.open {
-            (self.found.unfactored).extend(repeat_n(piece.value, piece.multiplicity));
+    /// What was found of n, and the error that stopped the work early, if one did. Before each step
+    /// `watch` may ask what has been found so far.
+    pub(super) fn run(mut self, n: &UBig, watch: Watch) -> (Partial, Result<()>) {
+        let mut rest = self.divide_by_small_primes(n.clone());
+        let mut ending = Ok(());
+        if self.is_long(&rest) {
+            let least = DIVISORS[DIVISORS.len() - 1].prime;
+            watch(&|| self.so_far(Some(&rest)));
+            ending = smooth::divide(&mut rest, least, &mut self.found.primes, self.control);
         }
-        self.found.unfactored.retain(|piece| piece.bits() > 1);
-        self.found.primes.sort_unstable();
-        self.found.unfactored.sort_unstable();
-        (self.found, ending)
+        self.add(rest, 1);
+        let ending = ending.and_then(|()| self.settle_all(watch));
+        (self.so_far(None), ending)
+    }
+
+    fn so_far(&self, rest: Option<&UBig>) -> Partial {
+        let mut found = self.found.clone();
+        let open = self
+            .open
+            .iter()
+            .flat_map(|piece| repeat_n(&piece.value, piece.multiplicity));
+        found.unfactored.extend(open.chain(rest).cloned());
+        found.unfactored.retain(|piece| piece.bits() > 1);
+        found.primes.sort_unstable();
+        found.unfactored.sort_unstable();
+        found
+    }
+
+    /// Whether n is long, in work that has no limit. Work with a limit steers seeded output, and so
+    /// keeps its steps.
+    fn is_long(&self, n: &UBig) -> bool {
+        n.bits() > LONG_BITS && self.effort_left > u64::MAX / 2
     }
 
     /// What is left of n. A word is left whole, as [`word()`] divides it faster.
@@ -137,10 +166,11 @@ impl<'a> Factoring<'a> {
         });
     }
 
-    fn settle_all(&mut self) -> Result<()> {
+    fn settle_all(&mut self, watch: Watch) -> Result<()> {
         let turn = |piece: &Cofactor| (piece.stage != CofactorStage::New, piece.value.bits());
         while let Some(index) = (0..self.open.len()).min_by_key(|&at| turn(&self.open[at])) {
             self.control.check()?;
+            watch(&|| self.so_far(None));
             let mut piece = self.open.swap_remove(index);
             let step = match piece.stage {
                 CofactorStage::New => self.quick_steps(&mut piece),
@@ -172,7 +202,10 @@ impl<'a> Factoring<'a> {
                         self.add(divisor, piece.multiplicity * count);
                     }
                 }
-                piece.stage = CofactorStage::New;
+                piece.stage = match self.is_long(&piece.value) {
+                    true => CofactorStage::Remainder,
+                    false => CofactorStage::New,
+                };
                 self.open.push(piece);
             }
         }
@@ -203,10 +236,11 @@ impl<'a> Factoring<'a> {
         } else {
             CofactorStage::Composite
         };
-        if piece.next_curve > 0 {
+        if piece.next_curve > 0 && !self.is_long(n) {
             return Ok(Split::Pending);
         }
-        if self.spend(2 * RHO_STEPS * product_cost(bits))
+        if piece.next_curve == 0
+            && self.spend(2 * RHO_STEPS * product_cost(bits))
             && let Some(divisor) = with_ring!(n, |ring| rho(ring, 3, RHO_STEPS).map(Natural::big))
         {
             return Ok(Split::Divisors(vec![divisor]));
@@ -240,6 +274,12 @@ impl<'a> Factoring<'a> {
         let (spent_before, mut look_due) = (piece.spent, Giveaway::products(bits) * product);
         loop {
             control.check()?;
+            if piece.stage == CofactorStage::Remainder
+                && piece.spent - spent_before >= test_cost(bits)
+            {
+                piece.stage = CofactorStage::New;
+                return Ok(Split::Pending);
+            }
             if piece.spent - spent_before >= look_due {
                 if let Some(split) = self.look(piece, Look::Thorough(look_due))? {
                     return Ok(split);

@@ -12,6 +12,7 @@ mod power;
 pub(crate) mod progression;
 mod rho;
 mod siqs;
+mod smooth;
 mod threads;
 mod word;
 
@@ -23,9 +24,11 @@ pub(crate) use cost::test_cost;
 use dashu_int::UBig;
 pub use factorizer::{Factorization, Factorizer};
 use giveaway::Giveaway;
-use job::Factoring;
 pub(crate) use job::Partial;
+use job::{Factoring, Watch};
 pub(crate) use power::perfect_power;
+#[cfg(feature = "cli")]
+pub(crate) use smooth::product;
 pub(crate) use threads::Threads;
 pub(crate) use word::word;
 
@@ -38,7 +41,7 @@ use crate::error::Result;
 /// It is for numbers that a computation has met, so it spends nothing on looking for a telling form.
 pub(crate) fn within(n: &UBig, effort: u64, control: &Control) -> Result<Partial> {
     let silent = control.silent();
-    let (found, ending) = Factoring::new(effort, Threads::One, None, &silent).run(n);
+    let (found, ending) = Factoring::new(effort, Threads::One, None, &silent).run(n, &|_| ());
     ending.map(|()| found)
 }
 
@@ -47,7 +50,8 @@ pub(crate) fn within(n: &UBig, effort: u64, control: &Control) -> Result<Partial
 pub(crate) fn survey(n: &UBig, bases: &[u64], effort: u64, control: &Control) -> Result<Partial> {
     let silent = control.silent();
     let giveaway = Giveaway::new(n, bases, &silent);
-    let (found, ending) = Factoring::new(effort, Threads::One, Some(giveaway), &silent).run(n);
+    let (found, ending) =
+        Factoring::new(effort, Threads::One, Some(giveaway), &silent).run(n, &|_| ());
     ending.map(|()| found)
 }
 
@@ -55,15 +59,15 @@ pub(crate) fn survey(n: &UBig, bases: &[u64], effort: u64, control: &Control) ->
 /// none. Progress starts again from 0 with each size of factor that is sought.
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) fn complete(n: &UBig, control: &Control) -> Result<Vec<UBig>> {
-    let (found, ending) = until_stopped(n, control);
+    let (found, ending) = until_stopped(n, control, &|_| ());
     ending.map(|()| found.primes)
 }
 
 /// Like [`complete`], but what was found before an error is not lost.
-pub(crate) fn until_stopped(n: &UBig, control: &Control) -> (Partial, Result<()>) {
+pub(crate) fn until_stopped(n: &UBig, control: &Control, watch: Watch) -> (Partial, Result<()>) {
     let giveaway = Giveaway::new(n, &[], control);
     // The effort is five centuries.
-    Factoring::new(u64::MAX, Threads::Pool, Some(giveaway), control).run(n)
+    Factoring::new(u64::MAX, Threads::Pool, Some(giveaway), control).run(n, watch)
 }
 
 /// The distinct primes of an ascending list, each with its exponent.

@@ -199,3 +199,30 @@ fn hopeless_factoring_reports_progress_and_keeps_what_it_had_found_when_it_is_ca
     assert_eq!(found.unfactored(), [boxed(&hard), boxed(&hard)]);
     assert_eq!(factorizer.run(n), Err(Error::Cancelled));
 }
+
+/// Legendre's formula gives the exponents of a factorial.
+#[test]
+fn a_long_smooth_number_comes_apart() {
+    let factorial: UBig = (1..=9_000u32).map(UBig::from).product();
+    let exponent = |p: u64| (1..14).map(|k| 9_000 / p.saturating_pow(k)).sum::<u64>() as usize;
+    let mut expected: Vec<UBig> = (crate::primes(..=9_000))
+        .flat_map(|p| std::iter::repeat_n(p.into(), exponent(p)))
+        .collect();
+    let mut random = Random::new(12);
+    let larger: Vec<UBig> = (0..90)
+        .map(|at| prime_of(20 + at / 6, &mut random))
+        .collect();
+    let n = factorial * larger.iter().product::<UBig>();
+    expected.extend(larger);
+    expected.sort();
+    assert_eq!(complete(&n, &Control::new()).unwrap(), expected);
+}
+
+#[test]
+fn a_long_power_is_found_and_its_neighbour_is_none() {
+    let root = mersenne(127);
+    for k in [11, 13, 101] {
+        assert_eq!(perfect_power(&root.pow(k), 11), Some((root.clone(), k)));
+        assert_eq!(perfect_power(&(root.pow(k) + 2u8), 11), None);
+    }
+}

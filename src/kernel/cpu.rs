@@ -1,9 +1,20 @@
 //! Which kernels run. A vector kernel needs a token, and only detection can make one.
 //! In unit tests the AVX-512 tokens prove only AVX2 and FMA, which is all that `stand_in` needs.
 
+use std::fmt;
+use std::str::FromStr;
+
 use crate::error::{Error, Result};
 
 /// A family of kernels. The choice never changes a result.
+///
+/// ```
+/// use korselt::Backend;
+///
+/// assert_eq!("avx2".parse(), Ok(Backend::Avx2));
+/// assert_eq!(Backend::Portable.to_string(), "portable");
+/// assert!("sse2".parse::<Backend>().is_err());
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
@@ -18,6 +29,46 @@ pub enum Backend {
     Avx512,
     /// 64-bit ARM.
     Neon,
+}
+
+impl Backend {
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Auto,
+        Self::Portable,
+        Self::Avx2,
+        Self::Avx512,
+        Self::Neon,
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Portable => "portable",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+            Self::Neon => "neon",
+        }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Backend {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let named = Self::ALL.into_iter().find(|backend| backend.name() == name);
+        named.ok_or_else(|| {
+            let names = Self::ALL.map(Self::name).join(", ");
+            Error::invalid(format!(
+                "there is no back end {name:?}: the back ends are {names}"
+            ))
+        })
+    }
 }
 
 /// Defines a token that proves the listed features, and so those that Rust takes them to imply.
@@ -75,6 +126,10 @@ impl Cpu {
 
     pub(crate) fn detect(backend: Backend) -> Result<Self> {
         let best = Self::best();
+        let lacks = |needs| {
+            let backend = backend.name();
+            Err(Error::Unsupported { backend, needs })
+        };
         match backend {
             Backend::Auto => Ok(best),
             Backend::Portable => Ok(Self::PORTABLE),
@@ -89,28 +144,20 @@ impl Cpu {
                 ..best
             }),
             Backend::Neon if best.neon.is_some() => Ok(best),
-            Backend::Neon => Err(Error::Unsupported {
-                backend: "neon",
-                needs: "64-bit ARM with NEON",
-            }),
-            Backend::Avx2 => Err(Error::Unsupported {
-                backend: "avx2",
-                needs: "AVX2, FMA and BMI2",
-            }),
-            Backend::Avx512 => Err(Error::Unsupported {
-                backend: "avx512",
-                needs: "AVX-512 F, DQ, BW and VL",
-            }),
+            Backend::Neon => lacks("64-bit ARM with NEON"),
+            Backend::Avx2 => lacks("AVX2, FMA and BMI2"),
+            Backend::Avx512 => lacks("AVX-512 F, DQ, BW and VL"),
         }
     }
 
     pub(crate) fn name(self) -> &'static str {
-        match (self.avx512, self.avx2, self.neon) {
-            (Some(_), ..) => "avx512",
-            (_, Some(_), _) => "avx2",
-            (.., Some(_)) => "neon",
-            _ => "portable",
-        }
+        let backend = match (self.avx512, self.avx2, self.neon) {
+            (Some(_), ..) => Backend::Avx512,
+            (_, Some(_), _) => Backend::Avx2,
+            (.., Some(_)) => Backend::Neon,
+            _ => Backend::Portable,
+        };
+        backend.name()
     }
 
     /// Every back end that a test can run here, the portable one first. The others of this

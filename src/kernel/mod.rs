@@ -1,20 +1,14 @@
-//! The inner loops that depend on the processor, and the command's allocator. All of the crate's
-//! `unsafe` is here.
+//! The inner loops that depend on the processor. All of the library's `unsafe` is here.
 
 // Other targets leave the x86 tokens unused, and some the vector form of each kernel too.
 #![cfg_attr(any(not(target_arch = "x86_64"), korselt_portable), allow(dead_code))]
 
-#[cfg(feature = "cli")]
-pub(crate) mod allocator;
 pub(crate) mod big;
 pub(crate) mod bits;
 pub(crate) mod convolution;
 mod cpu;
-pub(crate) mod heap;
 mod lanes;
 pub(crate) mod multiples;
-#[cfg(all(unix, feature = "cli"))]
-pub(crate) mod process;
 pub(crate) mod ranks;
 #[cfg(all(target_arch = "x86_64", not(korselt_portable), test))]
 mod stand_in;

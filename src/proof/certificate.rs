@@ -56,14 +56,29 @@ pub enum Validity {
 
 impl Certificate {
     /// Reads the certificates in a text, which may mix the formats of Math::Prime::Util, of PARI/GP
-    /// and Primo's format 4. It does not verify them.
+    /// and Primo's formats 3 and 4. It does not verify them.
     ///
     /// # Errors
     ///
     /// [`Error::Invalid`] if there is none, or if one is malformed. The message names the line.
     pub fn parse_all(text: &str) -> Result<Vec<Self>> {
-        let read = |(reasoning, text)| Self { reasoning, text };
-        Ok(text::read(text)?.into_iter().map(read).collect())
+        Self::parse_lines(text.lines()).collect()
+    }
+
+    /// Like [`parse_all`](Self::parse_all), but it holds only one certificate at a time, and goes on
+    /// after one that is malformed.
+    ///
+    /// ```
+    /// let lines = ["7", "[7, [2]]]", "11"];
+    /// let is_read = korselt::Certificate::parse_lines(lines).map(|read| read.is_ok());
+    /// assert!(is_read.eq([true, false, true]));
+    /// ```
+    pub fn parse_lines(
+        lines: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> impl Iterator<Item = Result<Self>> {
+        let mut finder = text::Finder::new(lines.into_iter().fuse());
+        let found = std::iter::from_fn(move || finder.find().transpose());
+        found.map(|found| found.map(|(reasoning, text)| Self { reasoning, text }))
     }
 
     /// The number that is claimed to be prime.

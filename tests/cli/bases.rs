@@ -105,6 +105,8 @@ fn what_fool_prints_passes_the_bases_and_is_taken_by_test_and_factor() {
 #[test]
 fn fool_refuses_too_few_bits_and_too_many() {
     korselt("bases fool 2..100 --bits 40").refuses("bits serve");
+    // 118670087467 = 172243 * 688969 has 37 bits.
+    korselt("bases fool 2,3,5,7 --bits 32").refuses("37 bits serve");
     korselt("bases fool 2 --bits 16385").refuses("--bits");
     korselt("bases fool 2 --count 0").refuses("--count");
 }

@@ -33,6 +33,9 @@ use crate::proof::wide::factors;
 const MOST_TERMS: f64 = 4e9;
 /// A size is recommended only if tested conditions leave it under this many, about a second's.
 const EASY_TERMS: f64 = 6e7;
+/// The pairs of a larger size take seconds, and only few bases leave them a chance.
+const QUICK_PAIR_BITS: u32 = 56;
+const FEW_BASES: usize = 10;
 
 /// Constructs composites that Miller-Rabin with a given set of bases calls prime.
 ///
@@ -147,18 +150,12 @@ impl Forger {
         let conditions = Conditions::new(&self.bases);
         let bits = match self.bits {
             Some(bits) => bits,
-            None => self.size_that_serves(&conditions, 0)?,
+            None => self.sure_size(&conditions, (8..).step_by(8))?,
         };
         let is_sure = self.is_sure(&conditions, bits);
         let (mut held, mut missing) = (Vec::new(), self.count);
-        let take = |primes: Vec<UBig>| {
-            let n: UBig = primes.iter().product();
-            let ring = Big::new(&n);
-            let passes = |&base: &u64| strong(&&ring, &base.into());
-            if !self.bases.par_iter().all(passes) {
-                return ControlFlow::Continue(());
-            }
-            held.push(Forgery { n, primes });
+        let take = |forgery| {
+            held.push(forgery);
             missing -= 1;
             if !is_sure && missing > 0 {
                 return ControlFlow::Continue(());
@@ -168,23 +165,70 @@ impl Forger {
                 ending => ControlFlow::Break(ending),
             }
         };
-        let search = match bits {
-            ..=64 => self.each_pair(bits, take)?,
-            _ => self.each_triple(&conditions, bits, take)?,
-        };
-        if let ControlFlow::Break(ending) = search {
+        if let ControlFlow::Break(ending) = self.search(&conditions, bits, take)? {
             return ending;
         }
-        let enough = self.size_that_serves(&conditions, bits)?;
+        let enough = self.next_size(&conditions, bits)?;
         let what = if self.count > 1 {
             "so many composites"
         } else {
             "a composite"
         };
         Err(Error::invalid(format!(
-            "that is too few bits to construct {what} for these bases: {enough} bits serve"
+            "{bits} bits are too few to construct {what} for these bases, but {enough} bits serve. \
+             That does not prove that none exists: `korselt bases verify` finds the first failure"
         ))
         .into())
+    }
+
+    /// Hands `take` each number of this size that the search finds.
+    fn search<B>(
+        &self,
+        conditions: &Conditions,
+        bits: u32,
+        mut take: impl FnMut(Forgery) -> ControlFlow<B>,
+    ) -> Result<ControlFlow<B>> {
+        let take = |primes: Vec<UBig>| {
+            let n: UBig = primes.iter().product();
+            let ring = Big::new(&n);
+            match self
+                .bases
+                .par_iter()
+                .all(|&base| strong(&&ring, &base.into()))
+            {
+                true => take(Forgery { n, primes }),
+                false => ControlFlow::Continue(()),
+            }
+        };
+        match bits {
+            ..=64 => self.each_pair(bits, take),
+            _ => self.each_triple(conditions, bits, take),
+        }
+    }
+
+    /// The least size above this one that serves, among those that can be tried in about a second.
+    fn next_size(&self, conditions: &Conditions, above: u32) -> Result<u32> {
+        let sure = self.sure_size(conditions, above + 1..)?;
+        let is_quick = |&bits: &u32| match bits {
+            ..=QUICK_PAIR_BITS => true,
+            ..=64 => self.bases.len() <= FEW_BASES,
+            _ => conditions.at(bits).terms_per_result() * self.count as f64 <= EASY_TERMS,
+        };
+        for bits in (above + 1..sure).filter(is_quick) {
+            let mut missing = self.count;
+            let count = |_| {
+                missing -= 1;
+                if missing > 0 {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                }
+            };
+            if self.search(conditions, bits, count)?.is_break() {
+                return Ok(bits);
+            }
+        }
+        Ok(sure)
     }
 
     fn validate(&self) -> Result<()> {
@@ -210,13 +254,13 @@ impl Forger {
         bits > 64 && conditions.at(bits).supply() >= 4.0 * self.count as f64 + 100.0
     }
 
-    /// The least whole number of bytes, of more than `above` bits, that is both sure and quick.
-    fn size_that_serves(&self, conditions: &Conditions, above: u32) -> Result<u32> {
+    /// The first of the sizes that is both sure and quick.
+    fn sure_size(&self, conditions: &Conditions, sizes: impl Iterator<Item = u32>) -> Result<u32> {
         let is_quick = |bits| {
             let construction = conditions.at(bits);
             construction.tested.is_empty() || construction.terms_per_result() <= EASY_TERMS
         };
-        let mut sizes = ((above + 1).next_multiple_of(8)..=Self::MAX_BITS).step_by(8);
+        let mut sizes = sizes.take_while(|&bits| bits <= Self::MAX_BITS);
         let size = sizes.find(|&bits| self.is_sure(conditions, bits) && is_quick(bits));
         size.ok_or_else(|| {
             Error::invalid(format!(

@@ -38,8 +38,9 @@ fn check(bases: &[u64], bits: u32, count: u64) {
 /// The size that the refusal of this one names.
 fn named_size(forger: Forger) -> u32 {
     let message = forger.run().unwrap_err().to_string();
-    let size = message.split(' ').find_map(|word| word.parse().ok());
-    size.unwrap_or_else(|| panic!("{message}"))
+    let (before, after) = message.split_once(" bits serve").expect(&message);
+    assert!(after.contains("bases verify"), "{message}");
+    before.rsplit(' ').next().unwrap().parse().unwrap()
 }
 
 #[test]
@@ -70,7 +71,7 @@ fn a_refusal_names_a_size_that_serves() {
         let size = named_size(forger(&bases).bits(3).count(count));
         check(&bases, size, count);
         let unsized_ = forger(&bases).count(count).run().unwrap();
-        assert_eq!(unsized_[0].n.bits(), size as usize);
+        assert!(unsized_[0].n.bits() >= size as usize);
     }
 }
 

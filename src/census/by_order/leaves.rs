@@ -158,7 +158,7 @@ impl<'a, W: Width> LeafTests<'a, W> {
         } = cofactors;
         let stage = first_stage(last_prime, most, screens);
         // A step that is too long to multiply is never taken.
-        let (table, leap) = (&self.admitted.0, m.wrapping_mul(step));
+        let (table, leap) = (&self.admitted.0, m.wrapping_mul(&step));
         let (mut place, stride) = (self.admitted.place(m * k), self.admitted.place(leap));
         let (mut exponent, mut left) = (self.rule.exponent(m * k), cofactors.len());
         while left > W::ZERO {
@@ -172,7 +172,7 @@ impl<'a, W: Width> LeafTests<'a, W> {
                     .zip(&mut batch.exponents[new.clone()])
                 {
                     (*term.0, *term.1) = (k, exponent);
-                    (k, exponent) = (k.wrapping_add(step), exponent.wrapping_add(leap));
+                    (k, exponent) = (k.wrapping_add(&step), exponent.wrapping_add(&leap));
                 }
                 len = new.end;
             } else {
@@ -180,7 +180,7 @@ impl<'a, W: Width> LeafTests<'a, W> {
                 for _ in 0..taken {
                     batch.set(len, (k, exponent, last_prime));
                     len += usize::from(table[place]);
-                    (k, exponent) = (k.wrapping_add(step), exponent.wrapping_add(leap));
+                    (k, exponent) = (k.wrapping_add(&step), exponent.wrapping_add(&leap));
                     place = (place + stride).min((place + stride).wrapping_sub(table.len()));
                 }
             }

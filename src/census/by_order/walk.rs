@@ -199,7 +199,7 @@ impl<W: Width> TreeWalk<'_, W> {
         let rule = &self.tree.rule;
         for passed in self.leaves.take_passed() {
             if self.belongs(&passed) {
-                match self.has_bases() && passed.k.checked_mul(passed.k) == Some(passed.n) {
+                match self.has_bases() && passed.k.checked_mul(&passed.k) == Some(passed.n) {
                     true => self.squared.push(passed.k),
                     false => self.found.push(passed.n.wide()),
                 }

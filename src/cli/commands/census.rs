@@ -258,9 +258,6 @@ pub(super) fn shell_path(path: &Path) -> String {
 }
 
 fn shell_word(word: &str) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || "+,-./:=@_".contains(c);
-    if !word.is_empty() && word.chars().all(is_plain) {
-        return word.to_owned();
-    }
-    format!("'{}'", word.replace('\'', r"'\''"))
+    let quoted = shlex::try_quote(word).expect("no argument holds a NUL");
+    quoted.into_owned()
 }

@@ -1,8 +1,9 @@
 //! `korselt factor`: the prime factors of each number.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
@@ -11,6 +12,7 @@ use crate::Control;
 use crate::cli::answers::{Input, Question, number_cell};
 use crate::cli::write::{Cell, Format, Heading, Output, TableWriter};
 use crate::cli::{Context, Failure, Outcome};
+use crate::control::lock;
 use crate::error::Result;
 use crate::factor::{self, Partial};
 
@@ -33,34 +35,41 @@ pub(crate) struct FactorArgs {
 
 pub(super) fn run(args: FactorArgs, context: &Context) -> Result<Outcome, Failure> {
     let format = context.format(Format::TABULAR, None)?;
+    let spelling = Spelling {
+        exponents: args.exponents,
+    };
     let question = Factors {
         control: context.control(),
         format,
-        exponents: args.exponents,
-        unfinished: Mutex::default(),
+        spelling,
+        unfinished: Arc::default(),
     };
+    // One step on a long number can take minutes, so a signal does not wait for the work to stop.
+    let unfinished = Arc::clone(&question.unfinished);
+    context.last_words(move || {
+        let report = |(n, found)| spelling.report(n, found);
+        lock(&unfinished).iter().map(report).collect()
+    });
     let columns = [Heading::big("n"), Heading::list("factors")];
-    let outcome = args.input.answer(&question, format, columns, context);
-    if context.is_interrupted() {
-        let unfinished = question.unfinished.into_inner();
-        for report in unfinished.unwrap_or_else(PoisonError::into_inner) {
-            report.lines().for_each(|line| context.say(line));
-        }
-    }
-    outcome
+    args.input.answer(&question, format, columns, context)
 }
 
 struct Factors<'a> {
     control: &'a Control,
     format: Format,
-    exponents: bool,
-    /// What there is to say of each number whose work was cancelled.
-    unfinished: Mutex<Vec<String>>,
+    spelling: Spelling,
+    /// What has been found of the numbers in hand.
+    unfinished: Arc<Mutex<BTreeMap<IBig, Partial>>>,
 }
 
-impl Factors<'_> {
+#[derive(Clone, Copy)]
+struct Spelling {
+    exponents: bool,
+}
+
+impl Spelling {
     /// The factors of n with spaces between them, from its ascending primes.
-    fn list<T: Display + PartialEq>(&self, n: &IBig, primes: &[T]) -> String {
+    fn list<T: Display + PartialEq>(self, n: &IBig, primes: &[T]) -> String {
         let mut words = Vec::from_iter((*n < IBig::ZERO).then(|| "-1".to_owned()));
         for (prime, exponent) in factor::powers(primes) {
             match exponent {
@@ -71,14 +80,14 @@ impl Factors<'_> {
         words.join(" ")
     }
 
-    fn report(&self, n: &IBig, found: &Partial) -> String {
+    fn report(self, n: &IBig, found: &Partial) -> String {
         let primes = match self.list(n, &found.primes) {
             none if none.is_empty() => "none".to_owned(),
             primes => primes,
         };
         let rest = self.list(&IBig::ONE, &found.unfactored);
         format!(
-            "interrupted while factoring {n}\n  primes found: {primes}\n  not yet factored: {rest}"
+            "interrupted while factoring {n}\n  primes found: {primes}\n  not yet factored: {rest}\n"
         )
     }
 }
@@ -99,27 +108,18 @@ impl Question for Factors<'_> {
     fn answer(&self, n: &IBig) -> Result<FactorList> {
         if let Ok(word) = u64::try_from(n) {
             let primes = factor::word(word);
-            return Ok(match self.exponents {
-                true => FactorList::Text(self.list(n, &primes)),
+            return Ok(match self.spelling.exponents {
+                true => FactorList::Text(self.spelling.list(n, &primes)),
                 false => FactorList::Words(primes),
             });
         }
-        // A number that was not begun has nothing to report.
-        self.control.check()?;
-        let (found, ending) = factor::until_stopped(&n.unsigned_abs(), self.control);
-        if ending.is_err() && !found.unfactored.is_empty() {
-            let report = self.report(n, &found);
-            (self
-                .unfinished
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner))
-            .push(report);
-        }
-        ending.map(|()| FactorList::Text(self.list(n, &found.primes)))
-    }
-
-    fn has_last_words(&self) -> bool {
-        true
+        let watch = |so_far: &dyn Fn() -> Partial| {
+            let found = so_far();
+            lock(&self.unfinished).insert(n.clone(), found);
+        };
+        let (found, ending) = factor::until_stopped(&n.unsigned_abs(), self.control, &watch);
+        lock(&self.unfinished).remove(n);
+        ending.map(|()| FactorList::Text(self.spelling.list(n, &found.primes)))
     }
 
     fn write(

@@ -57,6 +57,18 @@ pub(super) fn run(args: TablesArgs, context: &Context) -> Result<Outcome, Failur
     if format != Format::Table && io::stderr().is_terminal() && !context.is_quiet() {
         context.say(published::tally(&findings));
     }
+    for (row, found) in rows
+        .iter()
+        .zip(&findings)
+        .filter(|_| format != Format::Table)
+    {
+        if let (Status::Disputed, Some(known)) = (found.status, found.erratum) {
+            context.note(format_args!(
+                "{} is disputed. {}",
+                row.claim, known.evidence
+            ));
+        }
+    }
     let is_mismatch = |found: &Finding| found.status == Status::Mismatch;
     Ok(if findings.iter().any(is_mismatch) {
         Outcome::Negative

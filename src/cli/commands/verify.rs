@@ -1,6 +1,6 @@
 //! `korselt verify`: a verdict on each certificate of primality.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueHint;
 
@@ -38,12 +38,24 @@ pub(super) fn run(args: VerifyProofArgs, context: &Context) -> Result<Outcome, F
     };
     let (mut has_bad_input, mut has_invalid) = (false, false);
     for path in &files {
-        let certificates = read(path, context).unwrap_or_else(|failure| {
+        let mut report = |failure: Failure| {
             failure.report();
             has_bad_input = true;
-            Vec::new()
-        });
-        for certificate in certificates {
+        };
+        let opened = context
+            .input(Some(path))
+            .and_then(|file| Ok(file.into_lines()?));
+        let Ok((name, lines)) = opened.map_err(&mut report) else {
+            continue;
+        };
+        // The reader's errors name the file themselves, and end it.
+        let mut unreadable = None;
+        let lines = lines.map_while(|line| line.map_err(|error| unreadable = Some(error)).ok());
+        for certificate in Certificate::parse_lines(lines) {
+            let named = |error| report(Failure::new(format!("{name}: {error}")));
+            let Ok(certificate) = certificate.map_err(named) else {
+                continue;
+            };
             let validity = certificate.verify(context.control())?;
             let (verdict, reason) = match &validity {
                 Validity::Prime => ("prime", Cell::Empty),
@@ -53,6 +65,9 @@ pub(super) fn run(args: VerifyProofArgs, context: &Context) -> Result<Outcome, F
             table.row(&[Cell::Shown(certificate.number()), verdict.into(), reason])?;
             table.flush()?;
         }
+        unreadable
+            .into_iter()
+            .for_each(|error| report(error.into()));
     }
     table.finish()?;
     Ok(match (has_bad_input, has_invalid) {
@@ -60,9 +75,4 @@ pub(super) fn run(args: VerifyProofArgs, context: &Context) -> Result<Outcome, F
         (_, true) => Outcome::Negative,
         _ => Outcome::Done,
     })
-}
-
-fn read(path: &Path, context: &Context) -> Result<Vec<Certificate>, Failure> {
-    let (name, text) = context.input(Some(path))?.into_text()?;
-    Certificate::parse_all(&text).map_err(|error| Failure::new(format!("{name}: {error}")))
 }

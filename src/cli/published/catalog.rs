@@ -18,13 +18,15 @@ pub(crate) struct PublishedTable {
     pub(crate) rows: Vec<CitedClaim>,
 }
 
-/// A published figure that is known to be wrong.
+/// A published figure that is known to differ from the one that korselt computes.
 #[derive(Debug, serde::Deserialize)]
 pub(crate) struct Erratum {
     /// The claim as it prints.
     claim: String,
     published: u128,
     pub(crate) correct: u128,
+    /// Whether the published figure is only doubted, with no proof.
+    pub(crate) disputed: bool,
     pub(crate) evidence: String,
 }
 

@@ -25,15 +25,18 @@ pub(crate) enum Status {
     Reproduced,
     /// It differs, just as `data/errata.csv` records.
     Erratum,
+    /// The same, but the published figure is not proved wrong.
+    Disputed,
     Mismatch,
     /// It reaches beyond the bound of the run.
     Skipped,
 }
 
 impl Status {
-    pub(crate) const ALL: [Self; 4] = [
+    pub(crate) const ALL: [Self; 5] = [
         Self::Reproduced,
         Self::Erratum,
+        Self::Disputed,
         Self::Mismatch,
         Self::Skipped,
     ];
@@ -42,6 +45,7 @@ impl Status {
         match self {
             Self::Reproduced => "reproduced",
             Self::Erratum => "erratum",
+            Self::Disputed => "disputed",
             Self::Mismatch => "mismatch",
             Self::Skipped => "skipped",
         }
@@ -130,6 +134,7 @@ fn default_max(claim: &Claim) -> u128 {
 pub(super) fn compare(claim: &Claim, figure: Option<u128>) -> Finding {
     let erratum = erratum(claim);
     let status = match erratum {
+        Some(known) if figure == Some(known.correct) && known.disputed => Status::Disputed,
         Some(known) if figure == Some(known.correct) => Status::Erratum,
         None if figure == claim.figure() => Status::Reproduced,
         _ => Status::Mismatch,

@@ -54,9 +54,9 @@ pub(crate) fn tally(findings: &[Finding]) -> String {
             .iter()
             .filter(|found| found.status == status)
             .count();
-        format!("{}: {count}", status.name())
+        (count > 0 || status != Status::Disputed).then(|| format!("{}: {count}", status.name()))
     });
-    counts.join(", ")
+    Vec::from_iter(counts.into_iter().flatten()).join(", ")
 }
 
 /// A table's name stands above its rows, where it takes no room from them. Hundreds of rows may
@@ -81,6 +81,7 @@ fn print_for_people(
     for (CitedClaim { table, claim, .. }, found) in pairs {
         let remark = match (found.status, found.erratum) {
             (Status::Mismatch, _) => format!("mismatch in {table}: {claim}"),
+            (_, Some(known)) if known.disputed => format!("disputed: {claim}. {}", known.evidence),
             (_, Some(known)) => format!("erratum on record: {claim}. {}", known.evidence),
             _ => continue,
         };

@@ -5,6 +5,7 @@
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
 use super::lines::Lines;
+use super::number::literal::is_digits;
 use crate::error::Result;
 
 /// The lines that one record may span, so that a stray quote cannot swallow a file.
@@ -59,18 +60,38 @@ impl Cells {
         self.ends.push(self.text.len() as u32);
     }
 
-    /// Begins a new record with this line.
+    /// Begins a new record with this line. An expression stays whole in spite of its spaces, and so
+    /// do groups of digits between commas that have a space.
     pub(super) fn split(&mut self, line: &str) {
         self.clear();
         let delimiter = self.delimiter;
+        let is_member = |member: &str| !member.contains(',') || is_grouped(member.trim());
+        let members = || line.trim_end_matches([',', ' ']).split(", ");
         let push = |cell| self.push(cell);
         match (delimiter, line.contains('"')) {
             (SPACES, true) => self.feed(line.replace('\t', " ").trim()),
             (_, true) => self.feed(line),
             // A line without quotes only needs splitting, which is faster than the parser.
-            (SPACES, false) => line.split_ascii_whitespace().for_each(push),
+            (SPACES, false) => line.split('\t').flat_map(values).for_each(push),
+            (b',', false) if members().nth(1).is_some() && members().all(is_member) => {
+                members().for_each(push)
+            }
             (mark, false) => line.split(char::from(mark)).for_each(push),
         }
+    }
+
+    /// Makes these the cells, if there are `width` of them.
+    pub(super) fn refill<'a>(
+        &mut self,
+        cells: impl Iterator<Item = &'a str> + Clone,
+        width: usize,
+    ) -> bool {
+        let fits = cells.clone().count() == width;
+        if fits {
+            self.clear();
+            cells.for_each(|cell| self.push(cell));
+        }
+        fits
     }
 
     /// Adds the lines from number `next` on that a quoted cell runs over. It only peeks at them,
@@ -130,4 +151,40 @@ impl Cells {
     pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.len().min(MAX_COLUMNS)).map(|index| self.get(index))
     }
+}
+
+/// Whether this is a number such as `1,105`.
+pub(super) fn is_grouped(text: &str) -> bool {
+    let fits = |(at, group): (usize, &str)| {
+        is_digits(group) && (group.len() == 3 || at == 0 && group.len() < 3)
+    };
+    text.contains(',') && !text.starts_with('0') && text.split(',').enumerate().all(fits)
+}
+
+/// The words of a text, with those of one expression kept together. A signed number continues a
+/// value that has an operator, so `2^127 -1` is one value and `5 -7` is two.
+fn values(mut text: &str) -> impl Iterator<Item = &str> {
+    let is_operand = |text: &str| matches!(text.as_bytes(), [b'0'..=b'9' | b'(', ..]);
+    std::iter::from_fn(move || {
+        let start = text.trim_ascii_start();
+        let is_numeric = is_operand(start.trim_start_matches(['+', '-']));
+        let (mut rest, mut has_operator) = (start, false);
+        loop {
+            let (word, after) = rest.split_at(rest.find(' ').unwrap_or(rest.len()));
+            (text, rest) = (after, after.trim_ascii_start());
+            has_operator |= word
+                .get(1..)
+                .is_some_and(|tail| tail.contains(|c| "^*/!#+-e".contains(c)));
+            let operand = rest.trim_start_matches(['^', '*', '/', '+', '-']);
+            let is_signed = rest.starts_with(['+', '-']) && is_operand(operand);
+            let is_operator = operand.len() < rest.len() && is_operand(operand.trim_ascii_start());
+            let is_open = word.ends_with(['^', '*', '/', '+', '-', '(']) && is_operand(operand);
+            let goes_on =
+                is_open || rest.starts_with(')') || is_operator && (has_operator || !is_signed);
+            if !(is_numeric && goes_on) {
+                return Some(&start[..start.len() - after.len()]).filter(|value| !value.is_empty());
+            }
+            has_operator = true;
+        }
+    })
 }

@@ -31,7 +31,8 @@ fn factored(text: &str) -> Option<Cow<'_, str>> {
     let n = n.trim();
     let is_apart = factors.is_empty() || factors.starts_with([' ', '\t']);
     let is_factors = (factors.bytes()).all(|b| b.is_ascii_digit() || b" \t-^*x".contains(&b));
-    let is_number = starts_with_digit(n.trim_start_matches('-'));
+    let is_number =
+        starts_with_digit(n.trim_start_matches('-')) && !n.contains(|c| matches!(c, 'g'..='w'));
     let factors = factors.trim_start();
     let first = &factors[..leading_digits(factors)];
     let is_small = (first.len(), first) <= (n.len(), n) || !is_digits(n);
@@ -78,11 +79,6 @@ pub(super) fn indexed(text: &str) -> Option<(i64, &str)> {
     (!value.bytes().any(|b| b == b' ' || b == b'\t')).then_some((index.parse().ok()?, value))
 }
 
-/// Whether these are digits that go on in the next line, as bc writes them.
-pub(super) fn is_continued(text: &str) -> bool {
-    text.strip_suffix('\\').is_some_and(is_integer)
-}
-
 /// Whether this is the first line of an ABC file of PFGW, such as `ABC $a*2^$b+1`.
 pub(super) fn is_abc(text: &str) -> bool {
     let (word, rest) = text.trim().split_once([' ', '\t']).unwrap_or_default();
@@ -90,15 +86,10 @@ pub(super) fn is_abc(text: &str) -> bool {
     ["ABC", "ABC2", "ABCD"].iter().any(is_word) && rest.contains('$')
 }
 
-/// What follows the opening brackets of a list, and any `name =` before them.
-pub(super) fn bracketed(text: &str) -> Option<&str> {
-    let text = match text.split_once('=') {
-        Some((name, list)) if !name.contains(['[', '{', '"', ',']) => list.trim(),
-        _ => text.trim(),
-    };
-    let inside = text.trim_start_matches(['[', '{', ' ', '\t']);
-    let is_title = inside.starts_with(char::is_alphabetic);
-    (inside.len() < text.len() && !is_title).then_some(inside)
+/// Whether this is the first line of a NewPGen file, such as `100:P:1:2:257`.
+pub(super) fn is_newpgen(text: &str) -> bool {
+    let fields: Vec<&str> = text.split(':').take(6).collect();
+    matches!(fields[..], [limit, mode, _, base, ..] if is_digits(limit) && mode.len() == 1 && is_digits(base))
 }
 
 pub(super) fn starts_with_digit(text: &str) -> bool {

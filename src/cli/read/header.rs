@@ -3,26 +3,24 @@
 use std::fmt;
 
 use super::cells::{Cells, DELIMITERS, SPACES};
-use super::lines::Lines;
+use super::layout::{FIRST, FileLayout, Fit, INDEXED, ONE, Reading};
 use super::number::literal::plain_forms;
-use super::sample::{Sample, is_sequence_name, looks_numeric};
+use super::opening::{Opening, Seen};
+use super::sample::{JUDGED_CELLS, Sample, is_sequence_name, looks_numeric};
 use super::table::{Row, aligned};
-use super::{forms, value};
+use super::{forms, headless, value};
 use crate::cli::write::quote;
 use crate::error::{Error, Result};
 
 /// The headings of numbers, and those of korselt's other outputs that have a single column.
 const USUAL: [&str; 3] = ["n", "number", "prime"];
-const LONE: [&str; 5] = ["base", "count", "jacobi", "order", "root"];
+const LONE: [&str; 7] = [
+    "base", "count", "jacobi", "order", "root", "primes", "factors",
+];
 /// Words that tell a title such as "List of prime numbers" from a header.
 const PROSE: [&str; 9] = [
     "of", "the", "and", "for", "to", "first", "list", "table", "numbers",
 ];
-
-const INDEXED: &str = "was taken to start with an index, which has no heading: --column settles it";
-const MAY_BE_INDEX: &str = "was read by its column n, which may be an index: --column settles it";
-const GROUPED: &str = "was taken to start with one number in groups, and not with an index";
-const SEVERAL: &str = "has several columns that could be meant: choose one with --column";
 
 /// What `--column` asks for. Without a name, the usual headings are looked for.
 pub(super) struct Wanted {
@@ -40,6 +38,11 @@ impl Wanted {
             _ => (column, None),
         };
         Ok(Self { name, position })
+    }
+
+    /// Whether the user has left the column open.
+    pub(super) fn is_open(&self) -> bool {
+        self.name.is_none() && self.position.is_none()
     }
 
     /// The places of the headings that fit best. Beside a sequence's terms, `n` is their index.
@@ -82,14 +85,10 @@ fn is_term(name: &str) -> bool {
     stem.is_some_and(|stem| stem.trim_end() == "a" || is_sequence_name(stem))
 }
 
-/// The table that `line` is the header of, and the column to read. A header has a wanted heading,
-/// or else it leaves an index without one.
-pub(super) fn find(
-    line: &Sample,
-    wanted: &Wanted,
-    lines: &mut Lines,
-) -> Result<Option<(Row, usize)>> {
-    for delimiter in DELIMITERS {
+/// A header with a wanted heading, or one that leaves an index without a heading.
+pub(super) fn named(opening: &Opening) -> Seen<Option<Reading>> {
+    let (line, wanted) = (opening.line(), opening.wanted);
+    for delimiter in DELIMITERS.into_iter().filter(|_| opening.chosen.is_none()) {
         let mut row = Row::under(&line.text, delimiter);
         let is_named = !wanted.places(&row.names).is_empty();
         let is_spaced = matches!(delimiter, SPACES | b'\t');
@@ -100,47 +99,158 @@ pub(super) fn find(
         let below = if is_named && !is_spaced {
             None
         } else {
-            line.next(lines)?
+            opening.after(line)?
         };
-        if let Some(below) = &below
-            && is_spaced
-            && has_label(below, line, &row.names, is_named, lines)?
-        {
-            let header = format!("\"\"{}{}", char::from(delimiter), line.text);
-            row = Row::under(&header, delimiter);
-        } else if delimiter == SPACES && !is_borne_out(line, &row.names, below.as_ref()) {
+        let (has_label, mut is_in_doubt) = match below {
+            Some(below) if is_spaced => label(opening, below, &row.names, is_named)?,
+            _ => (false, false),
+        };
+        if has_label {
+            row = Row::under(
+                &format!("\"\"{}{}", char::from(delimiter), line.text),
+                delimiter,
+            );
+        } else if delimiter == SPACES && !is_borne_out(line, &row.names, below) {
             continue;
         }
-        let places = match &below {
-            Some(below) if !is_named && wanted.name.is_none() => beside_index(&row.names, below),
+        let places = match below {
+            Some(below) if !is_named && wanted.name.is_none() => {
+                let first = below.cells.iter().find(|cell| !cell.is_empty());
+                is_in_doubt |= !first.is_some_and(|cell| is_first_label(cell));
+                beside_index(&row.names, below)
+            }
             _ => wanted.places(&row.names),
         };
         let index = match (wanted.position, &places[..]) {
-            (_, []) => continue,
-            _ if row.names.len() < 2 => continue,
-            (Some(index), _) if index >= row.names.len() => {
-                return Err(line.refusal(lines, &format!("has no column {}", index + 1)));
-            }
+            _ if places.is_empty() || row.names.len() < 2 => continue,
+            (Some(index), _) if index >= row.names.len() => Err(lacks(line, index)),
             (Some(index), _) if is_named && looks_numeric(row.names.get(index)) => continue,
-            (Some(index), _) => return Ok(Some((row, index))),
-            (None, &[index]) => index,
-            (None, _) => return Err(line.refusal(lines, SEVERAL)),
+            (Some(index), _) | (None, &[index]) => Ok(index),
+            _ => Err(line.bad("has several columns that could be meant: choose one with --column")),
         };
         let is_of_n = |name: &str| name.ends_with("(n)") || name.ends_with("[n]") || name == "an";
-        if wanted.name.is_none() && row.names.get(index) == "n" && row.names.iter().any(is_of_n) {
-            lines.note(line.line, &line.text, MAY_BE_INDEX);
-        } else if let Some(below) = below.filter(|_| !is_named)
-            && !below
-                .cells
-                .iter()
-                .find(|cell| !cell.is_empty())
-                .is_some_and(|label| is_first_label(label))
-        {
-            lines.note(below.line, &below.text, INDEXED);
-        }
-        return Ok(Some((row, index)));
+        let may_be_index =
+            |&index: &usize| row.names.get(index) == "n" && row.names.iter().any(is_of_n);
+        let (sense, rival) = match () {
+            _ if is_in_doubt && (has_label || !is_named) => (INDEXED, Some(FIRST)),
+            _ if is_in_doubt || index.as_ref().is_ok_and(may_be_index) => (FIRST, Some(INDEXED)),
+            _ => (FIRST, None),
+        };
+        let mut reading =
+            opening.starting_here(index.map(|index| FileLayout::Table(row, index)), sense);
+        reading.skipped += usize::from(reading.layout.is_ok());
+        reading.rival =
+            rival.filter(|_| reading.layout.is_ok() && (is_in_doubt || wanted.is_open()));
+        reading.rival = reading.rival.filter(|_| wanted.position.is_none());
+        return Ok(Some(reading));
     }
     Ok(None)
+}
+
+/// Whether the line above the rows is nothing but the heading of the numbers.
+pub(super) fn has_sole_heading(opening: &Opening) -> bool {
+    let above = opening.rows().and_then(|(above, _)| above);
+    above.is_some_and(|above| opening.wanted.is_all_of(above))
+}
+
+/// Rows under one heading, under a header with none of the usual names, or with `--column`.
+pub(super) fn unnamed(opening: &Opening) -> Seen<Option<Reading>> {
+    let wanted = opening.wanted;
+    let Some((above, row)) = opening.rows() else {
+        return Ok(opening.is_complete().then(|| without_rows(opening)));
+    };
+    let table = above.and_then(|above| unknown_header(above, row));
+    let (is_named, is_single) = (has_sole_heading(opening), row.cells.len() == 1);
+    let is_list = is_named && above.is_some_and(|above| Row::LISTS.contains(&above.content()));
+    let reading = |layout, is_headed| opening.of_rows(layout, Fit::Certain, ONE, is_headed);
+    let refusal = |why, skipped| {
+        let rows = reading(FileLayout::Lines(false), false);
+        Reading {
+            layout: Err(why),
+            skipped: rows.skipped - skipped,
+            ..rows
+        }
+    };
+    Ok(Some(match (wanted.position, above) {
+        (None | Some(0), Some(above)) if is_list && row.delimiter == SPACES => reading(
+            FileLayout::Table(Row::under(above.content(), b'\t'), 0),
+            true,
+        ),
+        (None | Some(0), _) if is_named && (is_single || row.is_one_value()) => {
+            let is_indexed = forms::indexed(row.content()).is_some_and(|(index, _)| index == 1);
+            if is_indexed && headless::index_of(row, opening.after(row)?).is_some() {
+                let why = "can be one number, or an index and a number: say which with --layout lines or --column";
+                return Ok(Some(refusal(row.bad(why), 0)));
+            }
+            // `Primes` may be a mere title, and so does not vouch for groups of digits.
+            let is_title = above.is_some_and(|above| above.content().to_lowercase() == "primes");
+            reading(FileLayout::Lines(!is_title), true)
+        }
+        (Some(0), _) if is_single && table.is_none() => {
+            reading(FileLayout::Lines(false), above.is_some())
+        }
+        (Some(index), _) => {
+            let is_headed = table.is_some();
+            let table = table.unwrap_or_else(|| Row::under("", row.delimiter));
+            match index >= row.cells.len().max(table.names.len()) && row.cells.len() < JUDGED_CELLS
+            {
+                true => refusal(lacks(row, index), 0),
+                false => reading(FileLayout::Table(table, index), is_headed),
+            }
+        }
+        _ if table.is_none() && wanted.name.is_none() => return Ok(None),
+        _ => refusal(
+            no_column(above.unwrap_or(row), wanted),
+            usize::from(above.is_some()),
+        ),
+    }))
+}
+
+/// A header with no rows is an empty file. Any other text is bad values.
+fn without_rows(opening: &Opening) -> Reading {
+    let (first, wanted) = (&opening.records()[0], opening.wanted);
+    let (layout, skipped) = match wanted.position {
+        _ if wanted.is_all_of(first) => (Ok(FileLayout::Lines(false)), 1),
+        _ if first.delimiter == SPACES => (Ok(FileLayout::Lines(false)), 0),
+        Some(index) if index < first.cells.len() => (
+            Ok(FileLayout::Table(
+                Row::under(&first.text, first.delimiter),
+                index,
+            )),
+            1,
+        ),
+        _ => (Err(no_column(first, wanted)), 0),
+    };
+    Reading {
+        titles: 0,
+        skipped,
+        ..opening.starting_here(layout, ONE)
+    }
+}
+
+fn lacks(line: &Sample, index: usize) -> String {
+    line.bad(format_args!("has no column {}", index + 1))
+}
+
+fn no_column(header: &Sample, wanted: &Wanted) -> String {
+    let advice = "choose one with --column, by its heading or position";
+    header.bad(format_args!(
+        "has no column that is headed {wanted}: {advice}"
+    ))
+}
+
+/// The line as a header with none of the wanted names, if it has a heading for each of the cells.
+fn unknown_header(line: &Sample, row: &Sample) -> Option<Row> {
+    // The text in a row may hide its delimiter, which a line of nothing but words then shows.
+    let may_differ = !row.is_data() && line.numbers == 0;
+    let is_tried = |&mark: &u8| mark != SPACES && (mark == row.delimiter || may_differ);
+    let fits = |Row { names, .. }: &Row| {
+        let width = Cells::of(row.content(), names.delimiter).len();
+        let filled = names.iter().filter(|name| !name.is_empty()).count();
+        filled > 1 && (2..=names.len()).contains(&width)
+    };
+    let marks = DELIMITERS.into_iter().filter(is_tried);
+    marks.map(|mark| Row::under(&line.text, mark)).find(fits)
 }
 
 /// Whether these cells of the line are worth waiting for the next line. Those of plain data are not.
@@ -179,14 +289,10 @@ fn beside_index(names: &Cells, below: &Sample) -> Vec<usize> {
     (first..end).filter(|_| fits).collect()
 }
 
-/// Whether the row starts with a label that has no place in the header, as pandas and R print one.
-fn has_label(
-    row: &Sample,
-    header: &Sample,
-    names: &Cells,
-    is_named: bool,
-    lines: &mut Lines,
-) -> Result<bool> {
+/// Whether the row starts with a label that has no place in the header, as pandas and R print one,
+/// and whether that is in doubt.
+fn label(opening: &Opening, row: &Sample, names: &Cells, is_named: bool) -> Seen<(bool, bool)> {
+    let header = opening.line();
     let cells = Cells::of(row.content(), names.delimiter);
     let (label, width) = (cells.get(0), names.len());
     let has_one_more = cells.len() == width + 1 && !cells.get(width).is_empty();
@@ -196,27 +302,24 @@ fn has_label(
         row.text.starts_with(label) && header.text.starts_with(&" ".repeat(label.len()));
     let is_set_off = (is_quoted || is_in_margin) && (is_named || width == 1);
     if !has_one_more || !(is_set_off || is_named && width > 1 && is_first_label(label)) {
-        return Ok(false);
+        return Ok((false, false));
     }
     // The row may also fit the header as it is, if its columns are those that stand two spaces apart.
     let first = aligned(row.content()).next().unwrap_or_default();
     let is_as_wide = |text| aligned(text).count() == width;
     if !(is_as_wide(&header.text) && is_as_wide(row.content()) && value::is_one(first)) {
-        return Ok(true);
+        return Ok((true, false));
     } else if !value::has_loose_groups(first) || cells.get(1).starts_with('0') {
-        return Ok(false);
+        return Ok((false, false));
     }
     // So `1 341` is one number or two. Labels count up.
-    let next = row
-        .next(lines)?
+    let next = opening
+        .after(row)?
         .and_then(|next| value::word(next.cells.first()?));
-    let counts_up = next.is_some_and(|next| next.checked_sub(1) == value::word(label));
-    lines.note(
-        row.line,
-        &row.text,
-        if counts_up { INDEXED } else { GROUPED },
-    );
-    Ok(counts_up)
+    Ok((
+        next.is_some_and(|next| next.checked_sub(1) == value::word(label)),
+        true,
+    ))
 }
 
 /// Words with spaces between them are a header only if they are no sentence, and the row fits them.
@@ -227,7 +330,8 @@ fn is_borne_out(header: &Sample, names: &Cells, below: Option<&Sample>) -> bool 
         let width = Cells::of(row.content(), SPACES).len();
         // The last cell may be empty in aligned columns, and may be several words or factors.
         let is_ragged = width > 1 && (is_aligned || row.numbers < width);
-        row.numbers > 0 && (width == names.len() || is_ragged)
+        let has_as_many_words = row.content().split_whitespace().count() == names.len();
+        row.numbers > 0 && (width == names.len() || is_ragged || has_as_many_words)
             || width > names.len() && forms::form_of(row.content()).is_some()
     };
     (is_aligned || !names.iter().any(is_prose)) && below.map_or(is_aligned, fits)

@@ -1,31 +1,230 @@
-//! The recognisers for numbers that have no header. Each looks at the first line and at the second,
-//! if there is one, and says whether its layout fits. More than one may say so.
+//! The recognisers for numbers that have no header.
 
 use dashu_int::IBig;
 
 use super::cells::SPACES;
-use super::forms::indexed;
-use super::sample::{JUDGED_CELLS, Sample};
-use super::value;
-use crate::criteria::word::fermat;
+use super::forms::{self, indexed};
+use super::layout::{FIRST, FileLayout, Fit, INDEXED, Layout, ONE, Reading, SEVERAL, Sense};
+use super::list::{self, List};
+use super::number::literal::is_digits;
+use super::opening::{Opening, Seen};
+use super::sample::{JUDGED_CELLS, Sample, is_words};
+use super::table::Row;
+use super::{blocks, header, value};
 
 /// Rows of this many ascending numbers are a list that was wrapped, not a table.
 const WRAPPED: usize = 5;
 
-/// `12 3 4` looks like a line of Feitsma's. His numbers are pseudoprimes to base 2.
-pub(super) fn is_product_by_chance(line: &Sample) -> bool {
-    let numbers = line.integers().filter(|numbers| numbers.len() > 2);
-    numbers.is_some_and(|numbers| {
-        u64::try_from(&numbers[0]).is_ok_and(|n| {
-            numbers[1..].iter().product::<IBig>() == numbers[0] && (n < 341 || !fermat(n, 2))
+/// Files whose rows are not the numbers that they stand for. The message quotes nothing.
+pub(super) fn foreign(opening: &Opening) -> Seen<Option<Reading>> {
+    let text = opening.line().content();
+    let advice = "which korselt does not read: write each number out, as in 3*2^189+1";
+    let layout = match () {
+        _ if opening.chosen == Some(Layout::Hex) => Ok(FileLayout::Hex),
+        _ if forms::is_abc(text) => Err(format!("this begins an ABC file of PFGW, {advice}")),
+        _ if forms::is_newpgen(text) => Err(format!("this begins a NewPGen file, {advice}")),
+        _ if opening.wanted.is_open() && blocks::looks_hexadecimal(text) => {
+            Err("these are groups of hexadecimal digits: --layout hex reads them".into())
+        }
+        _ => return Ok(None),
+    };
+    Ok(Some(opening.starting_here(layout, ONE)))
+}
+
+/// JSON objects, or a list in a wrapper.
+pub(super) fn bracketed(opening: &Opening) -> Seen<Option<Reading>> {
+    let (line, wanted) = (opening.line(), opening.wanted);
+    let is_one = opening.chosen == Some(Layout::Lines) && line.is_one_value();
+    let layout = match line.is_json {
+        _ if is_one || list::unwrapped(line.content()).is_none() => return Ok(None),
+        true if wanted.position.is_none() => Ok(FileLayout::Json(Row::under("", b','))),
+        true => Err("this is JSON: give --column a key".into()),
+        false if wanted.is_open() => Ok(FileLayout::List(List::default())),
+        false => Err("this is a list, which has no columns: leave out --column".into()),
+    };
+    Ok(Some(opening.starting_here(layout, SEVERAL)))
+}
+
+/// The layout that `--layout` names.
+pub(super) fn chosen(opening: &Opening) -> Seen<Option<Reading>> {
+    let (Some(chosen), Some((above, _))) = (opening.chosen, opening.rows()) else {
+        return Ok(None);
+    };
+    let layout = match chosen {
+        Layout::List => FileLayout::List(List::default()),
+        _ => FileLayout::Lines(true),
+    };
+    let is_headed = above.is_some_and(|above| opening.wanted.is_all_of(above));
+    Ok(Some(opening.of_rows(layout, Fit::Certain, ONE, is_headed)))
+}
+
+/// Asks `fit` about the first row, if there is one yet.
+fn by_rows(
+    opening: &Opening,
+    sense: Sense,
+    layout: impl Fn(&Sample) -> FileLayout,
+    fit: impl Fn(&Sample) -> Seen<Option<Fit>>,
+) -> Seen<Option<Reading>> {
+    let Some((_, row)) = opening.rows() else {
+        return Ok(None);
+    };
+    let is_headed = header::has_sole_heading(opening);
+    Ok(fit(row)?.map(|fit| opening.of_rows(layout(row), fit, sense, is_headed)))
+}
+
+/// The row below, unless there are only closing words.
+fn second<'a>(opening: &'a Opening, first: &Sample) -> Seen<Option<&'a Sample>> {
+    Ok(opening.after(first)?.filter(|line| !is_words(&line.text)))
+}
+
+/// The lines of another program. Only `n p q` has no mark: `12 3 4` has that form by chance, but
+/// Feitsma's numbers are odd and begin at 341.
+pub(super) fn form(opening: &Opening) -> Seen<Option<Reading>> {
+    let Some(form) = opening
+        .rows()
+        .and_then(|(_, row)| forms::form_of(row.content()))
+    else {
+        return Ok(None);
+    };
+    by_rows(
+        opening,
+        FIRST,
+        |_| FileLayout::Form(form),
+        |first| {
+            Ok(Some(match first.integers().as_deref() {
+                Some([n, _, _, ..]) if n % 2 == 0 || *n < 341.into() => {
+                    match second(opening, first)? {
+                        Some(second) if (form.1)(second.content()).is_some() => Fit::Striking,
+                        _ => Fit::Possible,
+                    }
+                }
+                _ => Fit::Certain,
+            }))
+        },
+    )
+}
+
+/// One value a line. The first may be a bad one, such as `97 apples`.
+pub(super) fn lines(opening: &Opening) -> Seen<Option<Reading>> {
+    by_rows(
+        opening,
+        ONE,
+        |_| FileLayout::Lines(false),
+        |first| {
+            let (is_one, text) = (first.is_one_value(), first.content());
+            let may_be_several =
+                is_like_list(first) || loose_groups(first).is_some_and(|all| all.len() == 2);
+            if first.cells.len() == 1 || is_one && !may_be_several {
+                return Ok(Some(Fit::Certain));
+            } else if is_open_list(first) {
+                return Ok(None);
+            }
+            let is_likely = match second(opening, first)? {
+                None => is_one || first.words >= first.numbers && first.delimiter == SPACES,
+                Some(second) => is_lines(first, second),
+            };
+            let has_zeros = loose_groups(first).is_none() && value::joined(text).is_some();
+            Ok((is_likely || has_zeros && !text.starts_with('0')).then_some(Fit::Likely))
+        },
+    )
+}
+
+fn is_lines(first: &Sample, second: &Sample) -> bool {
+    let counts_up = matches!(&both(first, second)[..], [index, _, next, _] if index + 1 == *next);
+    second.cells.len() == 1 && (first.is_one_value() || first.words > 0)
+        || first.is_one_value() && !counts_up && second.is_one_value()
+}
+
+/// Numbers that form no columns.
+pub(super) fn list(opening: &Opening) -> Seen<Option<Reading>> {
+    by_rows(opening, SEVERAL, as_list, |first| {
+        if is_open_list(first) {
+            return Ok(Some(Fit::Certain));
+        }
+        let (is_one, is_numeric) = (first.is_one_value(), first.numbers > first.words);
+        let second = second(opening, first)?;
+        let all = second.map_or(Vec::new(), |second| both(first, second));
+        let ascends = !all.is_empty() && all.is_sorted_by(|a, b| a < b);
+        let is_likely = match second {
+            // Part of `1 000 003 5` is one number.
+            None if first.cells.iter().all(|cell| is_digits(cell))
+                && value::is_padded(first.content())
+                && !first.cells[0].starts_with('0') =>
+            {
+                false
+            }
+            None => is_like_list(first) && is_one || is_numeric && !is_one,
+            // Groups of digits run in order from line to line only by chance.
+            Some(second) if is_lines(first, second) => {
+                let descends = all.len() > 3 && all.is_sorted_by(|a, b| a > b);
+                (ascends || descends) && loose_groups(first).is_some() && all[0] > 9.into()
+            }
+            Some(second) => {
+                is_numeric && first.cells.len() != second.cells.len() && second.words == 0
+                    || ascends && first.cells.len() >= WRAPPED
+                    || first.cells.len() == JUDGED_CELLS
+            }
+        };
+        Ok(match index_of(first, second) {
+            Some(0 | 1) if second.is_some() => None,
+            Some(_) => Some(Fit::Possible),
+            None if is_likely => Some(Fit::Likely),
+            None => forms::form_of(first.content()).map(|_| Fit::Possible),
         })
     })
+}
+
+fn as_list(first: &Sample) -> FileLayout {
+    FileLayout::List(List::guessed(first.delimiter))
+}
+
+/// Whether a delimiter at the line's end promises more, as in `97,` and `2, 3,`.
+fn is_open_list(line: &Sample) -> bool {
+    line.numbers + line.words == 1 || line.content().ends_with(',') && line.text.contains(", ")
+}
+
+/// An OEIS b-file.
+pub(super) fn bfile(opening: &Opening) -> Seen<Option<Reading>> {
+    by_rows(
+        opening,
+        INDEXED,
+        |_| FileLayout::Bfile(None),
+        |first| Ok(index_of(first, second(opening, first)?).map(|_| Fit::Likely)),
+    )
+}
+
+/// The first index, if the indices count up, or if a single term has the index 0 or 1.
+pub(super) fn index_of(first: &Sample, second: Option<&Sample>) -> Option<i128> {
+    let index = |line: &Sample| indexed(line.content()).map(|(index, _)| i128::from(index));
+    index(first)
+        .filter(|&first| second.map_or(matches!(first, 0 | 1), |it| index(it) == Some(first + 1)))
+}
+
+/// The plain tuples of `korselt primes`.
+pub(super) fn tuples(opening: &Opening) -> Seen<Option<Reading>> {
+    by_rows(opening, SEVERAL, as_list, |first| {
+        let is_tuple = |line: &Sample| list::is_tuple(line.content());
+        Ok(
+            (is_tuple(first) && second(opening, first)?.is_none_or(is_tuple))
+                .then_some(Fit::Striking),
+        )
+    })
+}
+
+/// `Primes: 2, 3, 5`, unless it is a title such as `Bases: 2, 3` above other data.
+pub(super) fn labelled(opening: &Opening) -> Seen<Option<Reading>> {
+    let line = opening.line();
+    let is_list = list::after_label(line.content()).is_some()
+        && opening.wanted.is_open()
+        && (line.content().ends_with(',') || opening.after(line)?.is_none());
+    let layout = Ok(FileLayout::List(List::default()));
+    Ok(is_list.then(|| opening.starting_here(layout, SEVERAL)))
 }
 
 /// The groups of `104,729` or `1 341`, which could as well be numbers. Those of `1,009` could not.
 fn loose_groups(line: &Sample) -> Option<Vec<IBig>> {
     let is_padded = |group: &String| group.len() > 1 && group.starts_with('0');
-    line.integers()
+    (line.integers())
         .filter(|groups| !groups.is_empty() && !line.cells.iter().skip(1).any(is_padded))
 }
 
@@ -39,57 +238,8 @@ fn is_like_list(line: &Sample) -> bool {
     })
 }
 
-/// Whether one value could also be a list, or an index and a number.
-pub(super) fn may_be_several(line: &Sample) -> bool {
-    is_like_list(line) || loose_groups(line).is_some_and(|groups| groups.len() == 2)
-}
-
 /// The numbers of both lines, or none unless they are all plain.
 fn both(first: &Sample, second: &Sample) -> Vec<IBig> {
     let both = first.integers().zip(second.integers());
     both.map_or(Vec::new(), |(first, second)| [first, second].concat())
-}
-
-/// One value a line. The first may be a bad one, such as `97 apples`.
-pub(super) fn is_lines(first: &Sample, second: Option<&Sample>) -> bool {
-    let is_one = first.is_one_value();
-    let Some(second) = second else {
-        return is_one || first.words >= first.numbers && first.delimiter == SPACES;
-    };
-    let counts_up = matches!(&both(first, second)[..], [index, _, next, _] if index + 1 == *next);
-    second.cells.len() == 1 && (is_one || first.words > 0)
-        || is_one && !counts_up && second.is_one_value()
-}
-
-/// Indices that count up, or else a single term with the first index.
-pub(super) fn is_bfile(first: &Sample, second: Option<&Sample>) -> bool {
-    let index = |line: &Sample| indexed(line.content()).map(|(index, _)| i128::from(index));
-    index(first).is_some_and(|first| match second {
-        Some(second) => index(second) == Some(first + 1),
-        None => matches!(first, 0 | 1),
-    })
-}
-
-/// Numbers that form no columns.
-pub(super) fn is_list(first: &Sample, second: Option<&Sample>) -> bool {
-    let (is_one, is_numeric) = (first.is_one_value(), first.numbers > first.words);
-    let Some(second) = second else {
-        // Part of `1 000 003 5` is one number.
-        let has_groups = first.integers().is_some()
-            && loose_groups(first).is_none()
-            && !first.cells[0].starts_with('0')
-            && value::has_loose_groups(first.content());
-        return is_like_list(first) && is_one || is_numeric && !is_one && !has_groups;
-    };
-    let all = both(first, second);
-    let ascends = !all.is_empty() && all.is_sorted_by(|a, b| a < b);
-    if is_lines(first, Some(second)) {
-        // Groups of digits run in order from line to line only by chance.
-        let descends = all.len() > 3 && all.is_sorted_by(|a, b| a > b);
-        return (ascends || descends) && loose_groups(first).is_some() && all[0] > 9.into();
-    }
-    let is_ragged = first.cells.len() != second.cells.len() && second.words == 0;
-    is_numeric && is_ragged
-        || ascends && first.cells.len() >= WRAPPED
-        || first.cells.len() == JUDGED_CELLS
 }

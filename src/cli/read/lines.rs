@@ -10,14 +10,14 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use memchr::{memchr2, memrchr2};
 
+use super::blocks;
+use super::layout::Sense;
 use super::number::literal::plain_forms;
 use crate::cli::write::quote;
 use crate::error::{Error, Result};
 
 /// Room for a list of a million 64-bit numbers on one line.
 pub(super) const MAX_LINE: usize = 32 << 20;
-/// The most of a file that is read whole.
-const MAX_TEXT: usize = 256 << 20;
 /// The memory for lines that were peeked at, and what each takes besides its text.
 const MAX_PEEKED: usize = 2 * MAX_LINE;
 const LINE_OVERHEAD: usize = 64;
@@ -52,18 +52,16 @@ impl InputFile {
         })
     }
 
-    /// The name, and all of the text, with `\n` for every line end.
-    pub(crate) fn into_text(self) -> Result<(String, String)> {
-        let mut lines = Lines::new(self)?;
-        let (mut line, mut text) = (Line::default(), String::new());
-        while lines.read(&mut line)? {
-            text.extend([&line.text, "\n"]);
-            if text.len() > MAX_TEXT {
-                let why = format_args!("the file may have {} MiB at most", MAX_TEXT >> 20);
-                return Err(lines.error(line.number, why));
-            }
-        }
-        Ok((lines.name, text))
+    /// The name, and the lines as they arrive.
+    pub(crate) fn into_lines(self) -> Result<(String, impl Iterator<Item = Result<String>>)> {
+        let (mut lines, mut line) = (Lines::new(self)?, Line::default());
+        let name = lines.name.clone();
+        let mut next = move || {
+            Ok(lines
+                .read(&mut line)?
+                .then(|| std::mem::take(&mut line.text)))
+        };
+        Ok((name, std::iter::from_fn(move || next().transpose())))
     }
 }
 
@@ -73,7 +71,7 @@ pub(super) struct Line {
     pub(super) text: String,
     /// From 1.
     pub(super) number: u64,
-    /// Where to go on in a line of many values: at an item, or at a byte of JSON. 0 when it is done.
+    /// The byte at which to go on in a line of JSON, or 0 when it is done.
     pub(super) resume: usize,
 }
 
@@ -93,6 +91,8 @@ pub(super) struct Lines {
     taken: u64,
     peeked: VecDeque<Line>,
     peeked_bytes: usize,
+    /// The PEM that has begun and not yet ended.
+    pem: String,
 }
 
 impl Lines {
@@ -124,6 +124,7 @@ impl Lines {
             taken: 0,
             peeked: VecDeque::new(),
             peeked_bytes: 0,
+            pem: String::new(),
         })
     }
 
@@ -145,6 +146,21 @@ impl Lines {
             let note = self.error(line, format_args!("{} {guess}", quote(text.trim())));
             self.notes.push(note.to_string());
         }
+    }
+
+    /// Notes that `text` was read in one sense, though it has a rival.
+    pub(super) fn note_rival(&mut self, line: u64, text: &str, taken: Sense, rival: Sense) {
+        let ((sense, option), (other, its)) = (taken, rival);
+        let options = if option == its {
+            its.into()
+        } else {
+            format!("{option} or {its}")
+        };
+        self.note(
+            line,
+            text,
+            &format!("was read as {sense}, but may be {other}: {options} settles it"),
+        );
     }
 
     /// Whether `read` would find a line without waiting.
@@ -192,7 +208,12 @@ impl Lines {
         let mut bytes = std::mem::take(&mut line.text).into_bytes();
         bytes.clear();
         if !self.take_bytes(&mut bytes)? {
-            return Ok(false);
+            let cut = || Err(self.error(self.taken, "the file ends inside its DH PARAMETERS"));
+            return if self.pem.is_empty() {
+                Ok(false)
+            } else {
+                cut()
+            };
         }
         self.taken += 1;
         if let Some(why) = (self.taken == 1).then(|| not_text(&bytes)).flatten() {
@@ -208,6 +229,10 @@ impl Lines {
             Ok(text) => plainly(&text),
             Err(other) => plainly(&WINDOWS_1252.decode_without_bom_handling(other.as_bytes()).0),
         };
+        if !self.pem.is_empty() || !line.text.starts_with(|c: char| c.is_ascii_digit()) {
+            blocks::pem(&mut line.text, &mut self.pem)
+                .map_err(|why| self.error(self.taken, why))?;
+        }
         Ok(true)
     }
 

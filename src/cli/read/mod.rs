@@ -3,12 +3,13 @@
 //! A file is read in stages, and none knows of the next:
 //!
 //! ```text
-//! bytes ──> lines ──> table, json, list or forms ──> value ──> Numbers or Records
+//! bytes ──> lines ──> table, json, list, forms or blocks ──> value ──> Numbers or Records
 //! ```
 //!
-//! `layout` chooses the way through, from a `sample` of the first lines, with the recognisers of
-//! `header`, `headless` and `forms`. Every line ends as numbers, a header, a comment or a message.
+//! `layout` chooses the way through. It shows the `opening` of the file to the recognisers of
+//! `header` and `headless`. Every line ends as numbers, a header, a comment or a message.
 
+mod blocks;
 mod cells;
 mod forms;
 mod header;
@@ -19,8 +20,7 @@ mod lines;
 mod list;
 pub(crate) mod number;
 mod numbers;
-#[cfg(test)]
-mod properties;
+mod opening;
 mod records;
 mod sample;
 mod table;
@@ -28,7 +28,7 @@ mod table;
 mod tests;
 mod value;
 
-pub(crate) use layout::{Choice, Reading};
+pub(crate) use layout::{Choice, Layout};
 pub(crate) use lines::InputFile;
 pub(crate) use numbers::{Numbered, Numbers};
 pub(crate) use records::Records;

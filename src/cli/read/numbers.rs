@@ -5,20 +5,22 @@ use std::fmt::Display;
 
 use dashu_int::IBig;
 
-use super::layout::{self, Choice, FileLayout};
-use super::lines::{InputFile, Line, Lines, MAX_LINE};
+use super::cells::{Cells, SPACES};
+use super::header::Wanted;
+use super::layout::{self, Choice, FIRST, FileLayout, INDEXED, Layout, ONE, SEVERAL};
+use super::lines::{InputFile, Line, Lines};
+use super::list::{self, List};
 use super::number::literal::is_digits;
 use super::sample::is_words;
+use super::table::Row;
 use super::value::{self, bad, is_blank, uncommented};
-use super::{forms, json, list};
+use super::{blocks, forms, json};
 use crate::error::{Error, Result};
 
 /// A batch ends at this many entries, or words of digits: `2^1048575` is short but large.
 const BATCH_ENTRIES: usize = 1 << 14;
 const BATCH_WORDS: usize = 1 << 18;
 
-const JOINED: &str =
-    "was read as one number: --layout lines says so, and --layout list reads several";
 const CLOSING: &str = "was skipped as closing words: a # before a line makes it a comment";
 
 /// One value of a file.
@@ -33,7 +35,15 @@ pub(crate) struct Numbered {
 pub(crate) struct Numbers {
     lines: Lines,
     layout: FileLayout,
+    wanted: Wanted,
+    chosen: Option<Layout>,
     line: Line,
+    /// The first line of the record at hand, the texts of its values, and how many have been read.
+    first: u64,
+    items: Cells,
+    taken: usize,
+    /// While the column may be an index: how many rows it has had, and its last value.
+    counting: Option<(u64, u64)>,
     has_numbers: bool,
     /// A line of words, and its text. It closes the file if nothing follows, and is bad otherwise.
     closing: Option<(Numbered, String)>,
@@ -45,10 +55,17 @@ impl Numbers {
     /// Reads as many lines as settle the layout.
     pub(crate) fn new(file: InputFile, choice: &Choice) -> Result<Self> {
         let mut lines = Lines::new(file)?;
+        let wanted = Wanted::of(choice.column.as_deref())?;
         Ok(Self {
-            layout: layout::judge(&mut lines, choice)?,
+            layout: layout::judge(&mut lines, &wanted, choice.layout)?,
             lines,
+            counting: wanted.is_open().then_some((0, 0)),
+            wanted,
+            chosen: choice.layout,
             line: Line::default(),
+            first: 0,
+            items: Cells::of("", SPACES),
+            taken: 0,
             has_numbers: false,
             closing: None,
             end: None,
@@ -61,7 +78,10 @@ impl Numbers {
         while self.end.is_none()
             && batch.len() < BATCH_ENTRIES
             && words < BATCH_WORDS
-            && (batch.is_empty() || self.line.resume > 0 || self.lines.is_ready())
+            && (batch.is_empty()
+                || self.taken < self.items.len()
+                || self.line.resume > 0
+                || self.lines.is_ready())
         {
             match self.step(&mut batch) {
                 Ok(added) => words += added,
@@ -92,138 +112,214 @@ impl Numbers {
         self.lines.error(line, what)
     }
 
-    /// Reads one line, or one more value of a line that has many. It returns the words of digits
-    /// that it has added to the batch.
+    /// Reads one value, or else one record. It returns the words of digits that it has added.
     fn step(&mut self, batch: &mut Vec<Numbered>) -> Result<usize> {
-        if self.line.resume == 0 && !self.lines.read(&mut self.line)? {
+        let value = if self.taken < self.items.len() {
+            self.taken += 1;
+            match self.items.get(self.taken - 1) {
+                "" => return Ok(0),
+                item => value::word(item).map_or_else(|| self.evaluate(), |word| Ok(word.into())),
+            }
+        } else if self.line.resume > 0 || self.lines.read(&mut self.line)? {
+            self.first = self.line.number;
+            match value::word(&self.line.text) {
+                Some(word) if matches!(self.layout, FileLayout::Lines(_)) => Ok(word.into()),
+                _ => match self.split()? {
+                    Ok(()) => return Ok(0),
+                    Err(bad) => Err(bad),
+                },
+            }
+        } else {
             if let Some((entry, text)) = self.closing.take() {
                 self.lines.note(entry.line, &text, CLOSING);
             }
             self.end = Some(Ok(()));
             return Ok(0);
-        }
-        let (line, is_first) = (self.line.number, self.line.resume == 0);
-        let Some(value) = next_value(&mut self.layout, &mut self.line, &mut self.lines)? else {
-            return Ok(0);
         };
         if self.closing.is_some() {
             batch.extend(self.closing.take().map(|(entry, _)| entry));
         }
-        let words = value.as_ref().map_or(0, |n| n.as_sign_words().1.len());
+        let (line, words) = (
+            self.first,
+            value.as_ref().map_or(0, |n| n.as_sign_words().1.len()),
+        );
         self.has_numbers |= value.is_ok();
         let value = value.map_err(|error| self.lines.error(line, error));
-        if value.is_err() && is_first && self.has_numbers && is_words(&self.line.text) {
+        if value.is_err() && self.taken <= 1 && self.has_numbers && is_words(&self.line.text) {
             self.closing = Some((Numbered { line, value }, self.line.text.clone()));
         } else {
             batch.push(Numbered { line, value });
         }
         Ok(words)
     }
-}
 
-/// The next value of the line, good or bad, if it has one. The outer error ends the reading.
-fn next_value(
-    layout: &mut FileLayout,
-    line: &mut Line,
-    lines: &mut Lines,
-) -> Result<Option<Result<IBig>>> {
-    let (number, text) = (line.number, &line.text);
-    if matches!(layout, FileLayout::Lines | FileLayout::BareLines)
-        && let Some(word) = value::word(text)
-    {
-        return Ok(Some(Ok(word.into())));
+    /// The value of the item at hand, with a note on any other that it could have.
+    fn evaluate(&mut self) -> Result<IBig> {
+        let item = self.items.get(self.taken - 1);
+        let joined = (self.chosen == Some(Layout::Lines))
+            .then(|| value::joined(item))
+            .flatten();
+        let value = value::parse(item).or_else(|error| match joined {
+            Some(digits) => value::parse(&digits),
+            _ if item.contains([',', ' ']) && item.split([',', ' ']).all(is_digits) => Err(bad(
+                item,
+                "is not a number: --layout list reads several, and --layout lines joins groups",
+            )),
+            _ => Err(error),
+        })?;
+        let (delimiter, is_guess) = match &self.layout {
+            FileLayout::Table(row, _) => (row.cells.delimiter, row.names.len() == 0),
+            FileLayout::List(list) => (list.delimiter(), true),
+            layout => (SPACES, matches!(layout, FileLayout::Lines(false))),
+        };
+        if let Some(doubt) = value::doubt(item, &value, delimiter) {
+            self.lines.note(self.first, item, doubt);
+        } else if is_guess && value::has_loose_groups(item)
+            || self.chosen.is_none() && !value::is_one(item)
+        {
+            self.lines.note_rival(self.first, item, ONE, SEVERAL);
+        }
+        Ok(value)
     }
-    let unlike = |form| format!("is not of the form '{form}', as the lines above are");
-    Ok(Some(match layout {
-        FileLayout::Table(row, index) => {
-            if !row.take(line, *index, lines)? {
-                return Ok(None);
-            }
-            let is_label = |word: &str| word.eq_ignore_ascii_case(row.cells.get(0));
-            if *index > 0 && (is_label("total") || is_label("sum")) {
-                lines.note(number, text, "was read as a row like the others");
-            }
-            match row.fit(text, *index).map(|()| row.cells.get(*index)) {
-                Ok("") => Err(bad(text, format!("has nothing in column {}", *index + 1))),
-                cell => cell.and_then(value::parse),
-            }
-        }
-        FileLayout::Json(row, wanted) => {
-            if !json::take(row, line, lines)? {
-                return Ok(None);
-            }
-            let ask = |why: &str| Err(Error::invalid(format!("{why}: name one with --column")));
-            match wanted.places(&row.names)[..] {
-                [] => ask(&format!("this object has no key {wanted}")),
-                [place] => value::parse(row.cells.get(place)),
-                _ => ask("several keys of this object could hold the number"),
-            }
-        }
-        _ if line.resume == 0 && is_blank(text) => return Ok(None),
-        FileLayout::Lines => whole_line(&joined_lines(line, lines)?),
-        FileLayout::BareLines => {
-            let text = joined_lines(line, lines)?;
-            whole_line(&text).inspect(|_| note_groups(&text, number, lines))
-        }
-        FileLayout::List(_) if line.resume == 0 && is_words(text) => value::parse(text),
-        FileLayout::List(items) => match list::next_item(items, line, lines)? {
-            "" => return Ok(None),
-            item => match value::word(item) {
-                Some(word) => Ok(word.into()),
-                None => value::parse(item).inspect(|_| note_groups(item, number, lines)),
-            },
-        },
-        FileLayout::Form((pattern, find)) => match find(uncommented(text)) {
-            Some(found) => value::parse(&found),
-            None => Err(bad(text, unlike(*pattern))),
-        },
-        FileLayout::Bfile(last) => {
-            let term = forms::indexed(uncommented(text));
-            match (std::mem::replace(last, term.map(|(index, _)| index)), term) {
-                (_, None) => Err(bad(text, unlike("index n"))),
-                // An index of 0 or 1 begins another b-file.
-                (Some(last), Some((index @ (..0 | 2..), _)))
-                    if last.checked_add(1) != Some(index) =>
-                {
-                    let why = format!("has an index that does not follow {last}: use --column 2");
-                    Err(bad(text, why))
+
+    /// Puts the values of the record that begins with the line at hand into `items`. The inner
+    /// error is a bad record, and the outer one ends the reading.
+    fn split(&mut self) -> Result<Result<()>> {
+        let Self {
+            line,
+            lines,
+            items,
+            wanted,
+            ..
+        } = self;
+        items.clear();
+        self.taken = 0;
+        let (number, text) = (line.number, uncommented(&line.text));
+        let unlike = |form| {
+            Err(bad(
+                text,
+                format!("is not of the form '{form}', as the lines above are"),
+            ))
+        };
+        let (row, index) = match &mut self.layout {
+            FileLayout::Table(row, index) => {
+                if !row.take(line, *index, lines)? {
+                    return Ok(Ok(()));
                 }
-                (_, Some((_, term))) => value::parse(term),
+                let is_label = |word: &str| word.eq_ignore_ascii_case(row.cells.get(0));
+                if *index > 0 && (is_label("total") || is_label("sum")) {
+                    lines.note(number, text, "was read as a row like the others");
+                }
+                let is_cut = match row.fit(&line.text, *index) {
+                    Ok(is_cut) => is_cut || row.names.len() == 0 && value::is_padded(text),
+                    Err(bad) => return Ok(Err(bad)),
+                };
+                if is_cut {
+                    lines.note_rival(number, text, ("columns", "--column"), ONE);
+                }
+                (row, *index)
             }
+            FileLayout::Json(row) => {
+                if !json::take(row, line, lines)? {
+                    return Ok(Ok(()));
+                }
+                let ask = |why: &str| Err(Error::invalid(format!("{why}: name one with --column")));
+                match wanted.places(&row.names)[..] {
+                    [] => return Ok(ask(&format!("this object has no key {wanted}"))),
+                    [place] => (row, place),
+                    _ => return Ok(ask("several keys of this object could hold the number")),
+                }
+            }
+            _ if is_blank(&line.text) => return Ok(Ok(())),
+            FileLayout::Hex if blocks::is_label(text) => {
+                lines.note(
+                    number,
+                    text,
+                    "was skipped as a label, as are all such lines",
+                );
+                return Ok(Ok(()));
+            }
+            FileLayout::Hex => {
+                return Ok(blocks::hexadecimal(text, number, lines)?.map(|n| items.push(&n)));
+            }
+            FileLayout::Form((pattern, find)) => {
+                return Ok(find(text)
+                    .map(|found| items.push(&found))
+                    .map_or_else(|| unlike(*pattern), Ok));
+            }
+            FileLayout::Bfile(last) => {
+                let term = forms::indexed(text);
+                return Ok(
+                    match (std::mem::replace(last, term.map(|(index, _)| index)), term) {
+                        (_, None) => unlike("index n"),
+                        // An index of 0 or 1 begins another b-file.
+                        (Some(last), Some((index @ (..0 | 2..), _)))
+                            if last.checked_add(1) != Some(index) =>
+                        {
+                            Err(bad(
+                                text,
+                                format!("has an index that does not follow {last}: use --column 2"),
+                            ))
+                        }
+                        (_, Some((_, term))) => {
+                            items.push(term);
+                            Ok(())
+                        }
+                    },
+                );
+            }
+            layout => {
+                let (text, end) = blocks::continued(text, number + 1, lines)?;
+                lines.skip_to(end);
+                // In R, `[[1]]` heads a vector.
+                let is_head = text
+                    .strip_prefix("[[")
+                    .and_then(|rest| rest.strip_suffix("]]"))
+                    .is_some_and(is_digits);
+                match layout {
+                    FileLayout::List(_)
+                        if is_head && lines.peek(end)?.and_then(list::r_vector).is_some() => {}
+                    FileLayout::List(list)
+                        if !is_words(&text) || text.contains(['(', '[', '{', '=']) =>
+                    {
+                        list.split(&text, items);
+                        if list.is_guess && items.len() > 1 && list::may_be_one(&text) {
+                            lines.note_rival(number, &text, SEVERAL, ONE);
+                        }
+                    }
+                    _ => items.push(&text),
+                }
+                return Ok(Ok(()));
+            }
+        };
+        let (cell, name) = (row.cells.get(index), row.names.get(index));
+        let is_whole = || value::is_one(cell) && (!cell.contains(' ') || value::is_padded(cell));
+        if Row::LISTS.contains(&name) && !is_whole() {
+            List::default().split(cell, items);
+            if name == "primes" && items.len() > 1 && value::is_one(cell) && !list::is_tuple(cell) {
+                lines.note_rival(number, cell, SEVERAL, ONE);
+            }
+        } else if cell.is_empty() {
+            return Ok(Err(bad(
+                &line.text,
+                format!("has nothing in column {}", index + 1),
+            )));
+        } else {
+            items.push(cell);
         }
-    }))
-}
-
-/// The text of the line, with the lines that it goes on in, as bc writes a long number.
-fn joined_lines(line: &Line, lines: &mut Lines) -> Result<String> {
-    let mut text = uncommented(&line.text).to_owned();
-    let (mut goes_on, mut below) = (forms::is_continued(&text), line.number + 1);
-    while goes_on
-        && text.len() <= MAX_LINE
-        && let Some(next) = lines.peek(below)?
-        && forms::starts_with_digit(next)
-    {
-        text.pop();
-        text.push_str(uncommented(next));
-        (goes_on, below) = (forms::is_continued(next.trim()), below + 1);
-        lines.skip_to(below);
-    }
-    Ok(text)
-}
-
-fn whole_line(text: &str) -> Result<IBig> {
-    let is_list = || text.contains([',', ' ']) && text.split([',', ' ']).all(is_digits);
-    match value::parse(text) {
-        Err(_) if is_list() => Err(bad(
-            text,
-            "is not a number: --layout list reads several on a line",
-        )),
-        value => value,
-    }
-}
-
-fn note_groups(text: &str, line: u64, lines: &mut Lines) {
-    if value::has_loose_groups(text) {
-        lines.note(line, text, JOINED);
+        // A column that counts up beside other numbers may be their index. But 2, 3 may be primes.
+        self.counting = self.counting.and_then(|(rows, last)| {
+            let n = value::word(cell).filter(|&n| rows == 0 || n.checked_sub(1) == Some(last))?;
+            let is_other = |at| at != index && value::is_one(row.cells.get(at));
+            (0..row.cells.len()).any(is_other).then_some((rows + 1, n))
+        });
+        if self
+            .counting
+            .is_some_and(|seen| seen.0 > 1 && seen != (2, 3))
+        {
+            lines.note_rival(number, &line.text, FIRST, INDEXED);
+            self.counting = None;
+        }
+        Ok(Ok(()))
     }
 }

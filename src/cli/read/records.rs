@@ -8,7 +8,7 @@ use super::cells::DELIMITERS;
 use super::json;
 use super::lines::{InputFile, Line, Lines};
 use super::number::MAX_LIST;
-use super::sample::{Sample, skip_titles};
+use super::sample::{MAX_TITLES, Sample, skip_titles};
 use super::table::Row;
 use super::value::{self, is_blank, uncommented};
 use crate::error::{Error, Result};
@@ -64,7 +64,9 @@ impl Records {
         while line.resume > 0 || lines.read(line)? {
             self.first = line.number;
             let fits = match self.names {
-                NamesFrom::Header(key) if row.take(line, key, lines)? => row.fit(&line.text, key),
+                NamesFrom::Header(key) if row.take(line, key, lines)? => {
+                    row.fit(&line.text, key).map(drop)
+                }
                 NamesFrom::Json if json::take(row, line, lines)? => Ok(()),
                 NamesFrom::Words(plain) if !is_blank(&line.text) => {
                     name_words(row, &line.text, plain)
@@ -122,8 +124,10 @@ fn find_names(lines: &mut Lines, forms: &[&[&str]], plain: NameWords) -> Result<
     // What is wrong with the line that comes nearest to a header, and how many names it has.
     let mut fault = Error::invalid(format!("{} is empty: it {needs}", lines.name));
     let mut most = None;
-    while let Some(line) = Sample::after(&titles, lines)? {
-        if line.is_json(lines)? || line.content() == "[]" {
+    while titles.len() <= MAX_TITLES
+        && let Some(line) = Sample::after(titles.last(), lines)?
+    {
+        if line.is_json || line.content() == "[]" {
             skip_titles(&titles, lines);
             return Ok((NamesFrom::Json, row));
         }

@@ -7,10 +7,11 @@ use super::forms::{self, starts_with_digit};
 use super::lines::Lines;
 use super::number::literal::is_digits;
 use super::value::{self, is_blank, uncommented};
-use crate::error::{Error, Result};
+use super::{blocks, list};
+use crate::error::Result;
 
 /// The titles that may stand above the data.
-const MAX_TITLES: usize = 100;
+pub(super) const MAX_TITLES: usize = 100;
 /// The cells that are looked at to judge a line.
 pub(super) const JUDGED_CELLS: usize = 64;
 /// The bytes that are looked at: more than the longest number, however it is grouped.
@@ -31,23 +32,14 @@ pub(super) struct Sample {
     /// How many of them are meant for numbers, and how many are words.
     pub(super) numbers: usize,
     pub(super) words: usize,
+    /// Whether it opens JSON objects.
+    pub(super) is_json: bool,
 }
 
 impl Sample {
-    /// The record after those that may be titles, unless there are too many of them.
-    pub(super) fn after(titles: &[Self], lines: &mut Lines) -> Result<Option<Self>> {
-        match titles.last() {
-            None => Self::from(1, lines),
-            Some(last) if titles.len() <= MAX_TITLES => last.next(lines),
-            Some(_) => Ok(None),
-        }
-    }
-
-    pub(super) fn next(&self, lines: &mut Lines) -> Result<Option<Self>> {
-        Self::from(self.end, lines)
-    }
-
-    fn from(start: u64, lines: &mut Lines) -> Result<Option<Self>> {
+    /// The record after `last`, or else the first.
+    pub(super) fn after(last: Option<&Self>, lines: &mut Lines) -> Result<Option<Self>> {
+        let start = last.map_or(1, |last| last.end);
         let mut line = start;
         while lines.peek(line)?.is_some_and(is_passed_over) {
             line += 1;
@@ -62,7 +54,8 @@ impl Sample {
         // The record goes on as far as a quoted cell does, by any delimiter that prose lacks.
         let mut end = line + 1;
         let is_whole = text.len() < JUDGED_BYTES;
-        if is_whole && uncommented(&text).contains('"') && forms::bracketed(&text).is_none() {
+        let is_json = is_json(&text, end, lines)?;
+        if is_whole && uncommented(&text).contains('"') && list::unwrapped(&text).is_none() {
             for delimiter in DELIMITERS.into_iter().filter(|&mark| mark != SPACES) {
                 let own_end = Cells::of(&text, delimiter).complete(lines, line + 1)?;
                 end = end.max(own_end.unwrap_or(0));
@@ -70,6 +63,9 @@ impl Sample {
         }
         for number in line + 1..end {
             text.extend([" ", lines.peek(number)?.unwrap_or_default()]);
+        }
+        if text.ends_with('\\') && !text.contains(char::is_alphabetic) {
+            (text, end) = blocks::continued(&text, end, lines)?;
         }
         let (delimiter, cells) = best_split(uncommented(head(&text)));
         let filled = || cells.iter().filter(|cell| !cell.is_empty());
@@ -82,12 +78,13 @@ impl Sample {
             end,
             delimiter,
             cells,
+            is_json,
         }))
     }
 
-    /// An error that quotes the record, and goes on with `why`.
-    pub(super) fn refusal(&self, lines: &Lines, why: &str) -> Error {
-        lines.error(self.line, value::bad(&self.text, why))
+    /// A message that quotes the record, and goes on with `why`.
+    pub(super) fn bad(&self, why: impl std::fmt::Display) -> String {
+        value::bad(&self.text, why).to_string()
     }
 
     /// The text without its comment.
@@ -107,21 +104,22 @@ impl Sample {
     /// The cells that are not empty, if they are all plain whole numbers.
     pub(super) fn integers(&self) -> Option<Vec<IBig>> {
         let filled = self.cells.iter().filter(|cell| !cell.is_empty());
-        let integer = |cell: &String| is_digits(cell).then(|| value::parse(cell).ok())?;
+        let integer =
+            |cell: &String| is_digits(&cell.replace(',', "")).then(|| value::parse(cell).ok())?;
         filled.map(integer).collect()
     }
+}
 
-    /// Whether it opens JSON objects. Pretty-printed ones begin with lines of one bracket each.
-    pub(super) fn is_json(&self, lines: &mut Lines) -> Result<bool> {
-        let (mut inside, mut below) = (forms::bracketed(&self.text), self.end);
-        while inside == Some("") {
-            let text = lines.peek(below)?;
-            inside = text.map(|text| text.trim_start_matches(['[', '{', ' ', '\t']));
-            below += 1;
-        }
-        let key = inside.and_then(|text| text.strip_prefix('"')?.split_once('"'));
-        Ok(key.is_some_and(|(_, after)| after.trim_start().starts_with(':')))
+/// Pretty-printed objects begin with lines of one bracket each.
+fn is_json(text: &str, mut below: u64, lines: &mut Lines) -> Result<bool> {
+    let mut inside = list::unwrapped(text).filter(|_| text.contains(['[', '{']));
+    while inside == Some("") {
+        let text = lines.peek(below)?;
+        inside = text.map(|text| text.trim_start_matches(['[', '{', ' ', '\t']));
+        below += 1;
     }
+    let key = inside.and_then(|text| text.strip_prefix('"')?.split_once('"'));
+    Ok(key.is_some_and(|(_, after)| after.trim_start().starts_with(':')))
 }
 
 /// Skips these records with a note.

@@ -16,6 +16,9 @@ pub(super) struct Row {
 }
 
 impl Row {
+    /// The headings under which korselt writes a list in each cell.
+    pub(super) const LISTS: [&str; 2] = ["primes", "factors"];
+
     pub(super) fn under(header: &str, delimiter: u8) -> Self {
         let mut names = Cells::of(&header.to_lowercase(), delimiter);
         if header.is_empty() {
@@ -69,12 +72,22 @@ impl Row {
         Ok(width == 0 || !self.names.iter().enumerate().all(is_heading))
     }
 
-    /// Deals with a row that has more cells than the header, unless they are just the rest of a
-    /// comment. It is refused: an unquoted `1,000` makes one, and would otherwise be read as 1.
-    pub(super) fn fit(&mut self, line: &str, key: usize) -> Result<()> {
+    /// Makes the cells fit the header, and says whether that has cut an expression in two. A row with
+    /// more cells is refused, unless they are the rest of a comment: an unquoted `1,000` makes one.
+    pub(super) fn fit(&mut self, line: &str, key: usize) -> Result<bool> {
         let (width, cells) = (self.names.len(), &mut self.cells);
-        if width == 0 || (width..cells.len()).all(|index| cells.get(index).is_empty()) {
-            return Ok(());
+        if cells.len() < width && !line.contains('"') {
+            let before = cells.get(key).len();
+            if cells.delimiter != SPACES {
+                cells.refill(line.split(char::from(cells.delimiter)), width);
+            } else if !cells.refill(aligned(line), width) {
+                cells.refill(line.split_whitespace(), width);
+            }
+            return Ok(cells.delimiter == SPACES
+                && cells.get(key).len() != before
+                && !line.contains("  "));
+        } else if width == 0 || (width..cells.len()).all(|index| cells.get(index).is_empty()) {
+            return Ok(false);
         }
         let has_comment = |index| {
             let cell = cells.get(index);
@@ -86,16 +99,15 @@ impl Row {
             return Err(bad(line, format_args!("{why} {delimiter:?}")));
         }
         // In aligned columns, a single space is inside a cell.
-        if cells.delimiter == SPACES && aligned(line).count() == width {
-            cells.clear();
-            aligned(line).for_each(|cell| cells.push(cell));
+        if cells.delimiter == SPACES {
+            cells.refill(aligned(line), width);
         }
-        Ok(())
+        Ok(false)
     }
 }
 
 /// The cells of a line whose columns stand two spaces apart or more.
-pub(super) fn aligned(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn aligned(text: &str) -> impl Iterator<Item = &str> + Clone {
     let cells = text.split("  ").map(str::trim);
     cells.filter(|cell| !cell.is_empty())
 }

@@ -3,8 +3,10 @@
 
 use std::fmt::Display;
 
-use dashu_int::IBig;
+use dashu_int::ops::UnsignedAbs;
+use dashu_int::{IBig, UBig};
 
+use super::cells::{Cells, SPACES, is_grouped};
 use super::number;
 use super::number::literal::{is_digits, leading_digits};
 use crate::cli::write::quote;
@@ -88,9 +90,49 @@ fn is_failed_formula(text: &str) -> bool {
 /// Whether the whole text can be one value. `5 -7` and `1<tab>+2` are two, though they would pass
 /// for expressions.
 pub(super) fn is_one(text: &str) -> bool {
-    let is_signed_next = |at: &[u8]| matches!(at, [b'0'..=b'9', b' ', b'+' | b'-', b'0'..=b'9']);
-    let is_several = text.contains('\t') || text.as_bytes().windows(4).any(is_signed_next);
-    !is_several && (parse(text).is_ok() || is_rounded(text))
+    !text.contains('\t') && !has_signed_next(text) && (parse(text).is_ok() || is_rounded(text))
+}
+
+/// Whether a signed number follows a value that has no operator.
+pub(super) fn has_signed_next(text: &str) -> bool {
+    let is_signed = |word: &str| word.starts_with(['+', '-']);
+    text.contains(['+', '-']) && Cells::of(text, SPACES).iter().skip(1).any(is_signed)
+}
+
+/// The digits of groups that have one width, but for a shorter first or last one.
+pub(super) fn joined(text: &str) -> Option<String> {
+    let groups: Vec<&str> = text
+        .split(if text.contains(',') { ',' } else { ' ' })
+        .collect();
+    let width = groups.iter().map(|group| group.len()).max()?;
+    let [first, inner @ .., last] = &groups[..] else {
+        return None;
+    };
+    let is_even =
+        inner.iter().all(|group| group.len() == width) && first.len().max(last.len()) == width;
+    (is_even && groups.iter().all(|group| is_digits(group))).then(|| groups.concat())
+}
+
+/// Whether a later group of digits starts with 0, as no number in a list would.
+pub(super) fn is_padded(text: &str) -> bool {
+    let is_padded = |group: &str| group.len() > 2 && group.starts_with('0') && is_digits(group);
+    text.split([' ', ',']).skip(1).any(is_padded)
+}
+
+/// Why a good value, in a file with this delimiter, may not be the one that was meant.
+pub(super) fn doubt(cell: &str, value: &IBig, delimiter: u8) -> Option<&'static str> {
+    let text = undress(cell);
+    let mantissa = text.split(['e', 'E']).next().unwrap_or(text);
+    let has_point = mantissa.matches('.').count() == 1 || without_decimal_comma(text) != text;
+    if has_point
+        && mantissa.matches(char::is_numeric).count() >= 15
+        && value.unsigned_abs() > UBig::from(1u64 << 53)
+    {
+        return Some("was taken as exact, but may be a rounded float: write it without the point");
+    }
+    (delimiter == b';' && is_grouped(text) && text.len() <= 7).then_some(
+        "was read as thousands, but may be a float with a decimal comma: write it without one",
+    )
 }
 
 /// Whether a comma or a space stands between two digits that no quotes hold together.

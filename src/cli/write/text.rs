@@ -41,7 +41,21 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 }
 
 /// A user's text as a message shows it: in quotes, printable, and cut if it is long.
+/// What looks like a piece of a key is not shown at all.
 pub(crate) fn quote(text: &str) -> String {
+    let is_base64 = |word: &str| {
+        let count = |letters: std::ops::RangeInclusive<char>| {
+            word.matches(|c| letters.contains(&c)).count()
+        };
+        word.len() >= 24 && count('G'..='Z') > 2 && count('g'..='z') > 2
+    };
+    if text.contains("PRIVATE KEY")
+        || text
+            .split(|c: char| !c.is_ascii_alphanumeric() && !"+/".contains(c))
+            .any(is_base64)
+    {
+        return "a text that may be secret".into();
+    }
     match text.char_indices().nth(QUOTED) {
         Some((end, _)) => format!("'{}...'", printable(&text[..end])),
         None => format!("'{}'", printable(text)),

@@ -22,11 +22,11 @@ const SHORT_BITS: usize = 512;
 /// A term of a convolution is below 2 to this power, which is less than p q / 4 - p.
 const TERM_BITS: usize = 91;
 
-/// Evaluates `$body` as [`with_ring!`](crate::arith::with_ring) does, but with a [`LongModulus`] where
+/// Evaluates `$body` as [`with_ring!`](crate::arith::with_ring) does, but with a [`TransformRing`] where
 /// that is faster.
 macro_rules! with_long_ring {
     ($n:expr, $cpu:expr, |$ring:ident| $body:expr) => {
-        match &$crate::kernel::convolution::LongModulus::new($n, $cpu) {
+        match &$crate::kernel::convolution::TransformRing::new($n, $cpu) {
             Some($ring) => $body,
             None => $crate::arith::with_ring!($n, |$ring| $body),
         }
@@ -35,7 +35,7 @@ macro_rules! with_long_ring {
 pub(crate) use with_long_ring;
 
 /// A modulus n of b bits. Its residues are their values.
-pub(crate) struct LongModulus {
+pub(crate) struct TransformRing {
     n: UBig,
     transforms: Transforms,
     /// The transform of 2^2b / n, rounded down.
@@ -46,7 +46,7 @@ pub(crate) struct LongModulus {
     ones: UBig,
 }
 
-impl LongModulus {
+impl TransformRing {
     /// `None` where another ring is faster: for a short n, and without vector lanes.
     pub(crate) fn new(n: &UBig, cpu: Cpu) -> Option<Self> {
         (n.bit_len() >= LEAST_BITS && cpu != Cpu::PORTABLE).then(|| {
@@ -88,7 +88,7 @@ impl LongModulus {
     }
 }
 
-impl Ring for LongModulus {
+impl Ring for TransformRing {
     type Integer = UBig;
     type Residue = UBig;
 
@@ -321,11 +321,11 @@ mod tests {
     use crate::arith::pow_mod_big;
     use crate::testing::Random;
 
-    fn rings(n: &UBig) -> impl Iterator<Item = LongModulus> {
+    fn rings(n: &UBig) -> impl Iterator<Item = TransformRing> {
         let cpus = Cpu::for_tests()
             .into_iter()
             .map(|backend| Cpu::detect(backend).unwrap());
-        cpus.filter_map(|cpu| LongModulus::new(n, cpu))
+        cpus.filter_map(|cpu| TransformRing::new(n, cpu))
     }
 
     fn of_bits(random: &mut Random, bits: usize) -> UBig {

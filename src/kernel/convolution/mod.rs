@@ -19,7 +19,7 @@ use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
 use self::channel::{BITS, Channel, GROUP, LEVELS, Remainders};
-pub(crate) use self::long::{LongModulus, with_long_ring};
+pub(crate) use self::long::{TransformRing, with_long_ring};
 use self::reduction::{Reduce, Reduction};
 use self::transform::{Convolve, SHORTEST};
 use super::Cpu;

@@ -4,7 +4,7 @@
 use super::bundle::Bundle;
 use super::float::{LIMIT, Moduli};
 use super::ladder::{BUNDLED, Ladder, Raised, block_size};
-use super::limbs::LongModuli;
+use super::limbs::WordModuli;
 use super::modular::Modular;
 use super::quarters::WideModuli;
 use super::{BLOCK, padded, scalar, set_bits};
@@ -81,7 +81,7 @@ impl<W: Width> Kernel for Divisors<'_, W> {
         } else if largest.low() <= LIMIT {
             self.search::<_, Moduli<_>>(v, least, largest);
         } else {
-            self.search::<_, LongModuli<_>>(v, least, largest);
+            self.search::<_, WordModuli<_>>(v, least, largest);
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::bundle::Bundle;
 use super::float::{LIMIT, Moduli, SHORT_LIMIT};
 use super::ladder::{BUNDLED, Digits, Ladder, Raised, block_size};
-use super::limbs::LongModuli;
+use super::limbs::WordModuli;
 use super::modular::Modular;
 use super::quarters::WideModuli;
 use super::{padded, scalar, set_bits};
@@ -109,7 +109,7 @@ impl<W: Width> Kernel for Fermat<'_, W> {
                 None if const { W::BITS > u64::BITS } => {
                     self.block::<_, WideModuli<_>>(bundle, &digits, pairs, largest)
                 }
-                _ => self.block::<_, LongModuli<_>>(bundle, &digits, pairs, largest),
+                _ => self.block::<_, WordModuli<_>>(bundle, &digits, pairs, largest),
             };
             let indices = set_bits(passed).map(|lane| from + lane);
             self.hits.extend(indices.filter(|&i| i < to));

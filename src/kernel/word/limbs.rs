@@ -89,7 +89,7 @@ impl<L: Lanes> TwoDoubles<L> {
 
 /// A modulus from 1 to 2^64 - 1 in each lane.
 #[derive(Clone, Copy)]
-pub(super) struct LongModuli<L: Lanes> {
+pub(super) struct WordModuli<L: Lanes> {
     lanes: L,
     /// M + m0.
     fine: TwoDoubles<L>,
@@ -99,7 +99,7 @@ pub(super) struct LongModuli<L: Lanes> {
     reciprocal: L::Float,
 }
 
-impl<L: Lanes> LongModuli<L> {
+impl<L: Lanes> WordModuli<L> {
     /// Lines 1 to 3 of the first step: Q and r.
     #[inline(always)]
     fn top(&self, x: L::Float, y: L::Float) -> (L::Float, L::Float) {
@@ -167,7 +167,7 @@ impl<L: Lanes> LongModuli<L> {
     }
 }
 
-impl<L: Lanes> Modular<L> for LongModuli<L> {
+impl<L: Lanes> Modular<L> for WordModuli<L> {
     type Residue = TwoDoubles<L>;
 
     const FACTOR: u64 = 1 << 28;
@@ -257,7 +257,7 @@ impl<L: Lanes> Modular<L> for LongModuli<L> {
     }
 }
 
-impl<L: Lanes> Recurrent<L> for LongModuli<L> {
+impl<L: Lanes> Recurrent<L> for WordModuli<L> {
     #[inline(always)]
     fn residues(&self, words: &[u64]) -> TwoDoubles<L> {
         let x = TwoDoubles::of_words(self.lanes, words);
@@ -320,12 +320,12 @@ mod tests {
                 let [x, y, z] =
                     [(); 3].map(|()| Vec::from_iter(moduli.iter().map(|&m| residue(random, m))));
                 let (folded, word) = (random.between(1, 8).min(4), random.edgy());
-                let factor = random.edgy().min(LongModuli::<L>::FACTOR);
+                let factor = random.edgy().min(WordModuli::<L>::FACTOR);
                 let least = *moduli.iter().min().unwrap();
                 let head = (u128::from(least) << 28).saturating_sub(random.edgy().into());
                 let words = Vec::from_iter(moduli.iter().map(|&m| random.edgy().min(m)));
 
-                let ring = LongModuli::load(v, &moduli);
+                let ring = WordModuli::load(v, &moduli);
                 let (a, b, c) = (limbs(v, &x), limbs(v, &y), limbs(v, &z));
                 let results = [
                     ring.product(a, b),

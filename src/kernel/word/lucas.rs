@@ -10,7 +10,7 @@ use std::hint::select_unpredictable;
 use super::bundle::Bundle;
 use super::float::{self, Moduli, SHORT_LIMIT};
 use super::ladder::BUNDLED;
-use super::limbs::LongModuli;
+use super::limbs::WordModuli;
 use super::modular::{Modular, Recurrent};
 use super::scalar::WAYS;
 use super::trace::Trace;
@@ -156,7 +156,7 @@ impl Kernel for LucasLadder<'_> {
                 }
             } else if self.modulo == Modulo::Whole {
                 let traces = Vec::from_iter((from..to).map(|i| self.trace(i)));
-                let ring = LongModuli::load(v, moduli);
+                let ring = WordModuli::load(v, moduli);
                 v.bits(ring.is(
                     term(v, &ring, ring.residues(&padded(&traces)), exponents),
                     2.0,

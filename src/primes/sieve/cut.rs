@@ -30,7 +30,7 @@ pub(crate) fn pieces<W: Width>(
     std::iter::from_fn(move || {
         let low = next.filter(|&low| low <= high)?;
         let end = low + (high - low).min((width(low) - 1).into());
-        next = end.checked_add(W::ONE);
+        next = end.checked_add(&W::ONE);
         Some((low, end))
     })
 }

@@ -9,6 +9,7 @@ mod primo;
 #[cfg(test)]
 mod tests;
 
+use std::collections::{BTreeMap, VecDeque};
 use std::fmt::Display;
 
 use dashu_int::{IBig, UBig, Word};
@@ -17,10 +18,15 @@ pub(super) use pari::write as write_pari;
 
 use super::step::{Inference, Linkage};
 use crate::arith::Natural;
+use crate::criteria::is_prime;
 use crate::error::{Error, Result};
 
 /// The longest number in a certificate: 78,913 digits. One step of that size takes an hour or so.
 const MAX_VALUE_BITS: usize = 1 << 18;
+/// The memory for the lines of one certificate, and what each takes besides its text.
+const MAX_BYTES: usize = 256 << 20;
+const LINE_OVERHEAD: usize = 64;
+const FORMATS: &str = "in the format of Math::Prime::Util, PARI/GP or Primo";
 
 /// What a certificate says.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -37,67 +43,127 @@ struct TextLine<'a> {
     text: &'a str,
 }
 
-/// Each certificate of a text, with its own lines.
-pub(super) fn read(text: &str) -> Result<Vec<(Reasoning, String)>> {
-    let lines: Vec<TextLine> = (text.lines().zip(1..))
-        .flat_map(|(line, number)| {
-            let line = line.trim_start_matches('\u{feff}').trim();
+/// Finds the certificates in a text, and holds the lines of only one at a time.
+pub(super) struct Finder<I> {
+    source: I,
+    /// How many lines the source has given, and those of them that are still to be looked at.
+    count: usize,
+    waiting: VecDeque<(usize, String)>,
+    is_empty: bool,
+}
+
+impl<I: Iterator<Item: AsRef<str>>> Finder<I> {
+    pub(super) fn new(source: I) -> Self {
+        Self {
+            source,
+            count: 0,
+            waiting: VecDeque::new(),
+            is_empty: true,
+        }
+    }
+
+    /// The next line, if there is one and it `fits`.
+    fn take_if(&mut self, fits: impl Fn(TextLine) -> bool) -> Option<(usize, String)> {
+        if self.waiting.is_empty()
+            && let Some(line) = self.source.next()
+        {
+            self.count += 1;
+            let line = line.as_ref().trim_start_matches('\u{feff}').trim();
             // Math::Prime::Util's text has no last line end, so the next heading may share its line.
             let before = line
                 .strip_suffix(mpu::HEADING)
                 .filter(|rest| !rest.is_empty());
-            let texts = [before.or(Some(line)), before.and(Some(mpu::HEADING))];
-            texts.into_iter().flatten().map(move |text| TextLine {
-                number,
-                text: text.trim_end(),
-            })
-        })
-        .collect();
-    let (mut found, mut rest) = (Vec::new(), &lines[..]);
-    // Math::Prime::Util allows any text before its heading. Nowhere else is text passed over.
-    let mut stray: Option<TextLine> = None;
-    while let [first, others @ ..] = rest {
-        let headed = || 1 + others.iter().take_while(|line| !line.is_start()).count();
-        let (reasoning, length) = match first.heading() {
-            Some("MPU") => {
-                stray = None;
-                (mpu::read(&rest[..headed()])?, headed())
-            }
-            Some("PRIMO") => (primo::read(&rest[..headed()])?, headed()),
-            Some(_) => return Err(first.error("this kind of certificate is not known")),
-            None if stray.is_none() && first.is_start() => pari::read(rest)?,
-            None => {
-                stray = stray.or(Some(*first).filter(|line| !line.is_comment()));
-                if first.text.starts_with("[[") {
-                    break;
-                }
-                rest = others;
-                continue;
-            }
-        };
-        if stray.is_some() {
-            break;
+            let texts = [before.or(Some(line)), before.and(Some(mpu::HEADING))]
+                .into_iter()
+                .flatten();
+            self.waiting
+                .extend(texts.map(|text| (self.count, text.trim_end().to_owned())));
         }
-        let own = rest[..length].iter().flat_map(|line| [line.text, "\n"]);
-        found.push((reasoning, own.collect()));
-        rest = &rest[length..];
+        let is_taken = self.waiting.front().is_some_and(|line| fits(line.into()));
+        is_taken.then(|| self.waiting.pop_front())?
     }
-    let formats = "in the format of Math::Prime::Util, PARI/GP or Primo";
-    match stray {
-        Some(line) => Err(line.error(format_args!("this is no certificate {formats}"))),
-        None if found.is_empty() => {
-            Err(Error::invalid(format!("there is no certificate {formats}")))
+
+    /// Passes over text up to the next heading, which must be Math::Prime::Util's. No other format
+    /// allows text before it.
+    fn pass_over(&mut self, stray: TextLine) -> Result<()> {
+        while self
+            .take_if(|line| line.heading().is_none() && !line.text.starts_with("[["))
+            .is_some()
+        {}
+        match self.waiting.front().map(TextLine::from) {
+            Some(line) if line.heading() == Some("MPU") => Ok(()),
+            _ => Err(stray.error(format_args!("this is no certificate {FORMATS}"))),
         }
-        None => Ok(found),
+    }
+
+    /// The next certificate, with its own text. After an error it goes on with the one that follows.
+    pub(super) fn find(&mut self) -> Result<Option<(Reasoning, String)>> {
+        while self.take_if(|line| line.is_comment()).is_some() {}
+        let was_empty = std::mem::take(&mut self.is_empty);
+        let Some(first) = self.take_if(|_| true) else {
+            let none = || Error::invalid(format!("there is no certificate {FORMATS}"));
+            return if was_empty { Err(none()) } else { Ok(None) };
+        };
+        let start = TextLine::from(&first);
+        // A number that is no certificate by itself may be part of the text before a heading.
+        if is_digits(start.text) && !start.text.parse().is_ok_and(is_prime) {
+            while self.take_if(|line| line.is_comment()).is_some() {}
+            if self.waiting.front().is_some_and(|next| {
+                next.1.starts_with(mpu::HEADING) || !TextLine::from(next).is_start()
+            }) {
+                return self.pass_over(start).and_then(|()| self.find());
+            }
+        } else if !start.is_start() {
+            return self.pass_over(start).and_then(|()| self.find());
+        }
+        let is_headed = start.heading().is_some();
+        let depth =
+            |text: &str| text.matches('[').count() as i64 - text.matches(']').count() as i64;
+        let (mut open, mut bytes, mut own) = (depth(start.text), 0, vec![first.clone()]);
+        while (is_headed || open > 0)
+            && let Some(line) =
+                self.take_if(|line| line.heading().is_none() && !(is_headed && line.is_start()))
+        {
+            (open, bytes) = (open + depth(&line.1), bytes + line.1.len() + LINE_OVERHEAD);
+            own.extend((bytes <= MAX_BYTES).then_some(line));
+        }
+        let lines: Vec<TextLine> = own.iter().map(TextLine::from).collect();
+        let reasoning = match start.heading() {
+            _ if bytes > MAX_BYTES => Err(start.error(format_args!(
+                "a certificate may have {} MiB at most",
+                MAX_BYTES >> 20
+            ))),
+            Some("MPU") => mpu::read(&lines),
+            Some("PRIMO") => primo::read(&lines),
+            Some(_) => Err(start.error("this kind of certificate is not known")),
+            None => pari::read(&lines),
+        }?;
+        Ok(Some((
+            reasoning,
+            lines.iter().flat_map(|line| [line.text, "\n"]).collect(),
+        )))
+    }
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|c| c.is_ascii_digit())
+}
+
+impl<'a> From<&'a (usize, String)> for TextLine<'a> {
+    fn from((number, text): &'a (usize, String)) -> Self {
+        Self {
+            number: *number,
+            text,
+        }
     }
 }
 
 impl TextLine<'_> {
     /// The program that a line such as `[MPU - Primality Certificate]` names.
     fn heading(&self) -> Option<&str> {
-        self.text
-            .strip_prefix('[')?
-            .strip_suffix(" - Primality Certificate]")
+        let (program, _) =
+            (self.text.strip_prefix('[')?).split_once(" - Primality Certificate]")?;
+        Some(program)
     }
 
     fn is_start(&self) -> bool {
@@ -159,25 +225,26 @@ impl TextLine<'_> {
     }
 }
 
-/// The named values of one block or section.
+/// The named values of one block or section. A name's letter case does not count. A bad value is
+/// an error only when it is taken, so words that the proof has no use for do no harm.
 struct Entries<'a> {
     start: TextLine<'a>,
-    values: std::collections::BTreeMap<&'a str, IBig>,
+    values: BTreeMap<String, Result<IBig>>,
 }
 
 impl<'a> Entries<'a> {
     fn new(start: TextLine<'a>) -> Self {
         Self {
             start,
-            values: Default::default(),
+            values: BTreeMap::new(),
         }
     }
 
-    fn insert(&mut self, line: TextLine, name: &'a str, value: IBig) -> Result<()> {
-        match self.values.insert(name, value) {
-            Some(_) => Err(line.error("this value of the certificate is given twice")),
-            None => Ok(()),
-        }
+    /// The first value of a name stands.
+    fn insert(&mut self, name: &str, value: Result<IBig>) {
+        self.values
+            .entry(name.to_ascii_uppercase())
+            .or_insert(value);
     }
 
     fn has(&self, name: &str) -> bool {
@@ -186,20 +253,11 @@ impl<'a> Entries<'a> {
 
     fn take(&mut self, name: &str) -> Result<IBig> {
         let missing = || {
-            self.start
-                .error(format_args!("this part of the certificate lacks {name}"))
-        };
-        self.values.remove(name).ok_or_else(missing)
-    }
-
-    /// Refuses a value that nothing has taken.
-    fn finish(self) -> Result<()> {
-        match self.values.is_empty() {
-            true => Ok(()),
-            false => Err(self
+            Err(self
                 .start
-                .error("this part of the certificate has a value too many")),
-        }
+                .error(format_args!("this part of the certificate lacks {name}")))
+        };
+        self.values.remove(name).unwrap_or_else(missing)
     }
 }
 

@@ -1,11 +1,12 @@
 //! The text of Math::Prime::Util, as its manual gives it under `verify_prime`.
 //!
 //! After the heading come `Proof for:` and blocks that start with `Type`. Each further line holds a
-//! name and a value. The module also reads the types `Lucas`, `ECPP3` and `ECPP4`, and so do we.
+//! name and a value. The module also reads the types `Lucas`, `ECPP3` and `ECPP4`, and so do we. Like
+//! the module, we pass over any line that a block does not need.
 
 use dashu_int::{IBig, UBig};
 
-use super::{Entries, Reasoning, TextLine, cofactor};
+use super::{Entries, Reasoning, TextLine, cofactor, is_digits};
 use crate::error::Result;
 use crate::proof::step::{Certified, Elliptic, Extent, Inference, Linkage, Theorem, coefficients};
 
@@ -19,24 +20,38 @@ pub(super) fn read(lines: &[TextLine]) -> Result<Reasoning> {
             .text
             .split_once(char::is_whitespace)
             .unwrap_or((line.text, ""));
-        match (name, value.trim_start(), blocks.last_mut()) {
-            ("Version", ..) => {}
-            ("Base", "10", _) => base = 10,
-            ("Base", "16", _) => base = 16,
-            ("Base", "62", _) => base = 62,
-            ("Base", ..) => return Err(line.error("a certificate's base is 10, 16 or 62")),
-            ("Proof", "for:", None) | ("Type", _, Some(_)) => blocks.push(Entries::new(line)),
-            // Dashes close a block of the type BLS5.
-            (_, _, Some(_)) if name.starts_with('-') => {}
-            (_, value, Some(block)) => block.insert(line, name, line.integer(value, base)?)?,
-            (_, _, None) => return Err(line.error("the certificate needs 'Proof for:' here")),
+        // Whatever follows a value is a comment.
+        let value = value.trim_start();
+        let value = value
+            .split(|c: char| c.is_whitespace() || "#;/(".contains(c))
+            .next()
+            .unwrap_or(value);
+        let value = value.trim_end_matches(['.', ',']);
+        match (name.to_ascii_lowercase().as_str(), value, blocks.last_mut()) {
+            ("base", "10", _) => base = 10,
+            ("base", "16", _) => base = 16,
+            ("base", "62", _) => base = 62,
+            ("base", ..) if is_digits(value) => {
+                return Err(line.error("a certificate's base is 10, 16 or 62"));
+            }
+            ("proof", "for:", None) => blocks.push(Entries::new(line)),
+            ("proof", "for:", _) => {
+                return Err(line.error("the certificate has a second 'Proof for:'"));
+            }
+            ("type", _, Some(_)) => blocks.push(Entries::new(line)),
+            ("type", _, None) => return Err(line.error("the certificate needs 'Proof for:' here")),
+            // Dashes close a block of the type BLS5, in which a value may be left out.
+            (_, _, Some(block)) if name.starts_with('-') => block.insert("-", Ok(IBig::ZERO)),
+            (_, value, Some(block)) if !block.has("-") => {
+                block.insert(name, line.integer(value, base))
+            }
+            _ => {}
         }
     }
     let mut blocks = blocks.into_iter();
     let mut claim =
         (blocks.next()).ok_or_else(|| lines[0].error("the certificate lacks 'Proof for:'"))?;
     let n = claim.take("N").and_then(|n| claim.start.candidate(n))?;
-    claim.finish()?;
     let steps = blocks.map(step).collect::<Result<_>>()?;
     Ok(Reasoning {
         n,
@@ -46,7 +61,13 @@ pub(super) fn read(lines: &[TextLine]) -> Result<Reasoning> {
 }
 
 fn step(mut block: Entries) -> Result<Inference> {
-    let kind = block.start.text["Type".len()..].trim().to_ascii_uppercase();
+    let kind = block
+        .start
+        .text
+        .split_whitespace()
+        .nth(1)
+        .unwrap_or_default()
+        .to_ascii_uppercase();
     let n = block.take("N")?;
     let theorem = match kind.as_str() {
         "SMALL" => Theorem::Small,
@@ -61,15 +82,23 @@ fn step(mut block: Entries) -> Result<Inference> {
         },
         "BLS5" => {
             // Q[0] is 2, and so is each A that is not given.
-            let primes = std::iter::once(2.into()).chain(numbered_primes(&mut block));
+            let primes = std::iter::once(2.into()).chain(numbered_primes(&mut block)?);
             let certified = |(i, q)| {
-                let a = block.take(&format!("A[{i}]")).unwrap_or(2.into());
-                Certified { q, a: Some(a) }
+                let name = format!("A[{i}]");
+                let a = if block.has(&name) {
+                    block.take(&name)?
+                } else {
+                    2.into()
+                };
+                Ok(Certified { q, a: Some(a) })
             };
-            Theorem::Factored(Extent::Bls5, primes.enumerate().map(certified).collect())
+            Theorem::Factored(
+                Extent::Bls5,
+                primes.enumerate().map(certified).collect::<Result<_>>()?,
+            )
         }
         "LUCAS" => Theorem::Lucas {
-            primes: numbered_primes(&mut block),
+            primes: numbered_primes(&mut block)?,
             a: block.take("A")?,
         },
         "ECPP" => {
@@ -98,14 +127,14 @@ fn step(mut block: Entries) -> Result<Inference> {
         }
         _ => return Err(block.start.error("a certificate has no block of this type")),
     };
-    block.finish()?;
     Ok(Inference { n, theorem })
 }
 
 /// `Q[1]`, `Q[2]` and so on.
-fn numbered_primes(block: &mut Entries) -> Vec<IBig> {
-    (1..)
-        .map_while(|i| block.take(&format!("Q[{i}]")).ok())
+fn numbered_primes(block: &mut Entries) -> Result<Vec<IBig>> {
+    let names = (1..).map(|i| format!("Q[{i}]"));
+    names
+        .map_while(|name| block.has(&name).then(|| block.take(&name)))
         .collect()
 }
 

@@ -7,7 +7,7 @@
 use dashu_int::ops::RemEuclid;
 use dashu_int::{IBig, UBig};
 
-use super::{Reasoning, TextLine, cofactor};
+use super::{Reasoning, TextLine, cofactor, is_digits};
 use crate::error::Result;
 use crate::proof::step::{Certified, Elliptic, Extent, Inference, Linkage, Theorem};
 
@@ -21,18 +21,17 @@ enum Term {
 
 /// Whether a line is a number, or opens a vector. Primo's sections, such as `[1]`, do neither.
 pub(super) fn is_start(line: &str) -> bool {
-    let is_number = |text: &str| text.bytes().all(|c| c.is_ascii_digit());
     match line.strip_prefix('[').map(str::trim_start) {
         Some(rest) => {
-            rest.starts_with('[') || is_number(rest.split(',').next().unwrap_or(rest).trim())
+            rest.starts_with('[') || is_digits(rest.split(',').next().unwrap_or(rest).trim())
         }
-        None => !line.is_empty() && is_number(line),
+        None => !line.is_empty() && is_digits(line),
     }
 }
 
-/// Reads the certificate that the lines start with, and says how many it took.
-pub(super) fn read(lines: &[TextLine]) -> Result<(Reasoning, usize)> {
-    let (term, length) = term(lines)?;
+/// Reads the certificate that fills these lines.
+pub(super) fn read(lines: &[TextLine]) -> Result<Reasoning> {
+    let term = term(lines)?;
     let (mut steps, mut linkage) = (Vec::new(), Linkage::Chain);
     let n = match &term {
         Term::Vector(all) if matches!(all.first(), Some(Term::Vector(_))) => {
@@ -51,7 +50,7 @@ pub(super) fn read(lines: &[TextLine]) -> Result<(Reasoning, usize)> {
     let n =
         n.ok_or_else(|| lines[0].error("this vector does not have the form of a certificate"))?;
     let n = lines[0].candidate(n)?;
-    Ok((Reasoning { n, steps, linkage }, length))
+    Ok(Reasoning { n, steps, linkage })
 }
 
 fn elliptic(step: &Term) -> Option<Inference> {
@@ -122,12 +121,12 @@ fn factored<'a>(certificate: &'a Term, steps: &mut Vec<Inference>) -> Option<&'a
     Some(n)
 }
 
-/// An integer or a vector, which may go on over several lines, and the count of those.
-fn term(lines: &[TextLine]) -> Result<(Term, usize)> {
+/// An integer or a vector, which may go on over several lines.
+fn term(lines: &[TextLine]) -> Result<Term> {
     let mut open: Vec<Vec<Term>> = Vec::new();
     // A term that waits for a comma or a bracket.
     let mut last: Option<Term> = None;
-    for (index, line) in lines.iter().enumerate() {
+    for line in lines {
         let misplaced = || line.error("the certificate's brackets and commas do not match");
         for piece in line.text.split_inclusive(['[', ',', ']']) {
             let digits = piece.trim_end_matches(['[', ',', ']']).trim();
@@ -159,7 +158,7 @@ fn term(lines: &[TextLine]) -> Result<(Term, usize)> {
             }
         }
         if let Some(term) = last.take_if(|_| open.is_empty()) {
-            return Ok((term, index + 1));
+            return Ok(term);
         }
     }
     Err(lines[0].error("the certificate that starts here is cut short"))

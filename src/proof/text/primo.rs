@@ -1,4 +1,4 @@
-//! Primo's format 4, as its `verifier-f4.txt` gives it. PARI/GP's `primecertexport` writes it too.
+//! Primo's formats 3 and 4. PARI/GP's `primecertexport` writes format 4 too.
 //!
 //! It has sections of `key=value` lines. `[Candidate]` holds N, and `[1]`, `[2]`, ... hold the steps,
 //! each for the q of the one before. The keys of a step tell its kind:
@@ -8,6 +8,9 @@
 //! | S, B | n - 1 = S q, with the base B |
 //! | S, Q | n + 1 = S q, with the Lucas sequence of P = 1 + Q mod 2 and Q |
 //! | S, W, T, and J or A and B | n + 1 - W = S q is the order of a curve |
+//!
+//! Format 3 gives q as R in place of W, marks a hexadecimal value by a `$` after its key, and closes
+//! with a step of `Type=0`, which only says that the last q is small.
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
@@ -32,16 +35,18 @@ pub(super) fn read(lines: &[TextLine]) -> Result<Reasoning> {
         let mut entries = Entries::new(start);
         let index = name.parse::<u64>().ok();
         for (line, key, value) in pairs {
-            match (name, key) {
-                (_, "Format") if start.heading().is_some() && value != "4" => {
-                    return Err(line.error("of Primo's certificates, only format 4 can be read"));
-                }
-                ("Candidate", "N") => entries.insert(line, key, integer(line, value)?)?,
-                _ if index.is_some() => entries.insert(line, key, integer(line, value)?)?,
-                _ => {}
+            let value_in = |key: &str| match key.ends_with('$') {
+                true => line.integer(value, 16),
+                false => integer(line, value),
+            };
+            if key == "Format" && start.heading().is_some() && !matches!(value, "3" | "4") {
+                return Err(line.error("of Primo's certificates, only formats 3 and 4 can be read"));
+            } else if name == "Candidate" || index.is_some() {
+                entries.insert(key.trim_end_matches('$'), value_in(key));
             }
         }
         match (index, name, &candidate) {
+            (Some(_), ..) if entries.take("TYPE").is_ok_and(|kind| kind.is_zero()) => {}
             (Some(index), ..) => sections.push((index, entries)),
             (_, "Candidate", None) => candidate = Some(start.candidate(entries.take("N")?)?),
             (_, "Candidate", _) => {
@@ -72,24 +77,33 @@ pub(super) fn read(lines: &[TextLine]) -> Result<Reasoning> {
 
 fn step(n: IBig, mut section: Entries) -> Result<Inference> {
     let s = section.take("S")?;
-    let theorem = if section.has("W") {
-        let m = &n + 1u8 - section.take("W")?;
+    let stated = section.has("R").then(|| section.take("R")).transpose()?;
+    // A stated q that does not fit becomes 0, on which the step fails.
+    let q_of = |m: &IBig| {
+        Some(cofactor(m, &s))
+            .filter(|q| stated.as_ref().is_none_or(|r| r == q))
+            .unwrap_or_default()
+    };
+    let theorem = if section.has("T") {
+        let m = match &stated {
+            Some(q) => &s * q,
+            None => &n + 1u8 - section.take("W")?,
+        };
         let curve = match section.has("J") {
             true => coefficients(&section.take("J")?),
             false => [section.take("A")?, section.take("B")?],
         };
-        let q = cofactor(&m, &s);
+        let q = q_of(&m);
         Theorem::Elliptic(Elliptic::through(&section.take("T")?, &curve, [m, s, q]))
     } else if section.has("Q") {
         let lucas_q = section.take("Q")?;
         Theorem::Bls15 {
-            q: cofactor(&(&n + 1u8), &s),
+            q: q_of(&(&n + 1u8)),
             lucas: [(1 + u8::from(lucas_q.bit(0))).into(), lucas_q],
         }
     } else {
-        Theorem::pocklington(cofactor(&(&n - 1u8), &s), section.take("B")?)
+        Theorem::pocklington(q_of(&(&n - 1u8)), section.take("B")?)
     };
-    section.finish()?;
     Ok(Inference { n, theorem })
 }
 

@@ -91,6 +91,32 @@ fn the_rarer_blocks_and_bases_of_the_module_verify() {
     }
 }
 
+/// The module's `verify_prime` takes each of these.
+#[test]
+fn what_the_module_passes_over_is_passed_over() {
+    let unused = "Type Pocklington\nN 36893488147419104219\nQ 18446744073709552109\nA 2";
+    for text in [
+        format!("{HEADING}Proof for:\nN 43\nType Small\nN 43\n\nA fine proof.\nN is prime."),
+        format!("{HEADING}Some words\nProof for:\nn 43 # n\nType small\nn 43 (small)"),
+        format!("36893488147419104219\nwords\n{HEADING}Proof for:\nN 43\nType Small\nN 43"),
+        format!("{HEADING}Proof for:\nN 43\nType Small\nN 43\n{unused}"),
+    ] {
+        assert_eq!(verdicts(&text), [true], "{text}");
+    }
+    let used = format!("{HEADING}Proof for:\nN 36893488147419104219\n{unused}");
+    assert_eq!(verdicts(&used), [false]);
+}
+
+/// The curve is that of the block ECPP4 above. Then 499 - 1 = 6 * 83.
+#[test]
+fn primos_format_3_verifies_only_with_the_right_cofactors() {
+    let text = "[PRIMO - Primality Certificate]\nFormat=3\n[Candidate]\nN$=3F1\n\
+        [1]\nType=4\nS$=2\nR$=1F3\nJ$=E\nT$=1\n[2]\nType=1\nS$=6\nR$=53\nB$=2\n[3]\nType=0";
+    assert_eq!(verdicts(text), [true]);
+    assert_eq!(verdicts(&text.replace("R$=53", "R$=59")), [false]);
+    assert_eq!(verdicts(&text.replace("N$=3F1", "N$=3F3")), [false]);
+}
+
 #[test]
 fn text_that_is_no_certificate_is_refused_with_its_line() {
     let mpu = |rest: &str| format!("{HEADING}Proof for:\nN 7\n{rest}");
@@ -116,17 +142,15 @@ fn text_that_is_no_certificate_is_refused_with_its_line() {
             "line 4: a certificate has no block of this type",
         ),
         (
-            mpu("Type Small\nN 7\nN 7"),
-            "line 6: this value of the certificate is given twice",
-        ),
-        (mpu("Type BLS5\nN 7\nQ[2] 3"), "a value too many"),
-        (
             mpu("Type Small\nN 7_0"),
             "line 5: the certificate needs an integer in base 10",
         ),
         (mpu("Base 8"), "10, 16 or 62"),
         (format!("{HEADING}Proof for:\nN -7"), "negative"),
-        (PRIMO.replace("Format=4", "Format=3"), "only format 4"),
+        (
+            PRIMO.replace("Format=4", "Format=2"),
+            "only formats 3 and 4",
+        ),
         (
             PRIMO.replace("[Candidate]", "[Other]"),
             "lacks its [Candidate]",

@@ -52,6 +52,9 @@ pub(super) fn links(
     steps: &[Inference],
     linkage: Linkage,
 ) -> Result<(), (Option<usize>, &'static str)> {
+    if linkage == Linkage::Tree && is_in_tree(n, steps) {
+        return Ok(());
+    }
     let proved: HashSet<&IBig> = steps.iter().map(|step| &step.n).collect();
     let is_proved = |number: &IBig| proved.contains(number) || is_small_prime(number);
     for (index, step) in steps.iter().enumerate() {
@@ -71,6 +74,20 @@ pub(super) fn links(
     }
     require(is_proved(n), "n has a step or is a prime below 2^64")
         .map_err(|condition| (None, condition))
+}
+
+/// Whether n is reached from below, by steps whose premises have been. The other steps do no harm.
+fn is_in_tree(n: &IBig, steps: &[Inference]) -> bool {
+    let mut ascending: Vec<&Inference> = steps.iter().collect();
+    ascending.sort_by_key(|step| &step.n);
+    let mut proved = HashSet::new();
+    for step in ascending {
+        let is_known = |q: &&IBig| **q < step.n && (proved.contains(q) || is_small_prime(q));
+        if step.premises().iter().all(is_known) {
+            proved.insert(&step.n);
+        }
+    }
+    proved.contains(n)
 }
 
 /// Baillie-PSW, which no composite below 2^64 passes.

@@ -160,9 +160,14 @@ fn beside(count: &Count, published: &[PublishedCount]) -> String {
     let shown = figures.chunk_by(|a, b| a.count == b.count).map(|same| {
         let (class, mark) = match same[0].erratum {
             _ if same[0].count == count.count.into() => ("agrees", "✓"),
-            Some(erratum) if erratum.correct == count.count.into() => {
-                ("erratum", "(a known erratum)")
-            }
+            Some(erratum) if erratum.correct == count.count.into() => (
+                "erratum",
+                if erratum.disputed {
+                    "(disputed)"
+                } else {
+                    "(a known erratum)"
+                },
+            ),
             _ => ("differs", "(differs)"),
         };
         let sources = escaped(&joined(same.iter().map(|figure| figure.source), "; "));

@@ -105,7 +105,10 @@ impl Fraction {
 
     fn of_product(factors: &[u64]) -> Result<Self, Fault> {
         refuse_above(factors.iter().map(|&factor| (factor as f64).log2()).sum())?;
-        Ok(Self::new(product(factors)?, IBig::ONE))
+        Ok(Self::new(
+            within_limit(crate::factor::product(factors).into())?,
+            IBig::ONE,
+        ))
     }
 
     /// The n of n! or n#. Both exceed 2^n from n = 29 on, so a larger n than the limit is refused.
@@ -114,15 +117,6 @@ impl Fraction {
         let n = u64::try_from(n.ok_or(Fault::NotNatural)?).ok();
         n.filter(|&n| n <= MAX_BITS as u64).ok_or(Fault::TooLarge)
     }
-}
-
-/// Multiplies by halves, so that the long multiplications are few.
-fn product(factors: &[u64]) -> Result<IBig, Fault> {
-    if factors.len() <= 16 {
-        return Ok(factors.iter().map(|&factor| IBig::from(factor)).product());
-    }
-    let (low, high) = factors.split_at(factors.len() / 2);
-    multiply(&product(low)?, &product(high)?)
 }
 
 fn multiply(a: &IBig, b: &IBig) -> Result<IBig, Fault> {

@@ -1,8 +1,11 @@
 //! Files as people save them give the numbers of a clean file, or a message that names the cause.
 
+mod doubts;
+mod properties;
+
 use std::io::{self, Read};
 
-use super::{Choice, InputFile, Numbers, Reading, Records};
+use super::{Choice, InputFile, Layout, Numbers, Records};
 use crate::testing::Random;
 
 /// Hands out its bytes a few at a time, as a slow pipe does. It fails the test if it is read past
@@ -149,6 +152,19 @@ const LAYOUTS: &[&str] = &[
     "Primes\n97\n341\n104729\nend.\n\n",
     "97\u{a0}341\u{a0}104729\n",
     "97，341，104729\n",
+    "primes = [\n  97,\n  341,\n  104729\n]\n",
+    "array([    97,    341,\n       104729], dtype=uint64)\n",
+    "x <- c(97, 341, 104729)\n",
+    "Out[1]= {97, 341, 104\\\n729}\n",
+    "%1 = [97, 341, \\\n104729]\n",
+    "3-element Vector{Int64}:\n     97\n    341\n 104729\n",
+    "Primes: 97, 341, 104729\n",
+    "97, 341, 104,729\n",
+    "97, 341,\n104,729\n",
+    "10^2 -3 7^3 -2 104729\n",
+    "10^2 -3\n7^3 - 2\n104729\n",
+    "primes\n97 341\n104729\n",
+    "[{\"primes\": [\"97\", \"341\"]}, {\"primes\": [104729]}]",
     "note,n\n素数，,97\n＂,341\n,104729\n",
 ];
 
@@ -236,27 +252,22 @@ fn an_ambiguous_file_names_the_option_that_settles_it() {
         (
             "341,561,645\n",
             "--layout list",
-            layout(Reading::List),
+            layout(Layout::List),
             "341 561 645",
         ),
         (
             "341,561,645\n",
             "--layout lines",
-            layout(Reading::Lines),
+            layout(Layout::Lines),
             "341561645",
         ),
         (
             "997 991\n983 977\n",
             "--layout",
-            layout(Reading::List),
+            layout(Layout::List),
             "997 991 983 977",
         ),
-        (
-            "1 000 003 5\n",
-            "--layout",
-            layout(Reading::List),
-            "1 0 3 5",
-        ),
+        ("1 000 003 5\n", "--layout", layout(Layout::List), "1 0 3 5"),
         ("1 341\n", "--column", column("2"), "341"),
         ("1,341\n2,561\n", "--column", column("2"), "341 561"),
         ("7 97\n3 341\n", "--column", column("2"), "97 341"),
@@ -264,27 +275,27 @@ fn an_ambiguous_file_names_the_option_that_settles_it() {
         (
             "997 991 983\n",
             "--layout",
-            layout(Reading::List),
+            layout(Layout::List),
             "997 991 983",
         ),
         (
             "997,991,983\n977,971,967\n",
             "--layout",
-            layout(Reading::List),
+            layout(Layout::List),
             "997 991 983 977 971 967",
         ),
-        ("341 561\n", "--layout", layout(Reading::Lines), "341561"),
+        ("341 561\n", "--layout", layout(Layout::Lines), "341561"),
         (
             "561 341 645\n",
             "--layout",
-            layout(Reading::Lines),
+            layout(Layout::Lines),
             "561341645",
         ),
         ("1: 341\n2: 561\n", "--column", column("2"), "341 561"),
         (
             "n\n1 341\n2 561\n",
             "--layout",
-            layout(Reading::Lines),
+            layout(Layout::Lines),
             "1341 2561",
         ),
         (",0,1\n0,5,97\n1,7,341\n", "--column", column("3"), "97 341"),
@@ -517,81 +528,4 @@ fn what_is_not_text_is_told_however_it_arrives() {
 fn a_row_of_empty_cells_with_a_comment_is_no_panic() {
     assert!(read(" ,#4\n97\n").contains("line 1"));
     assert!(read(",\" ").contains("line 1"));
-}
-
-#[test]
-fn each_kind_of_guess_gets_one_note_that_quotes_its_first_line() {
-    let notes = |text: &str, choice: &Choice| {
-        let mut numbers = Numbers::new(pipe(text.as_bytes(), 7, false), choice).unwrap();
-        while numbers.next_batch().unwrap().is_some() {}
-        numbers.take_notes()
-    };
-    for (text, start, option) in [
-        (
-            "M61\nM89\n97\n",
-            "in, line 1: 'M61' was skipped",
-            "--column",
-        ),
-        (
-            "My export\nn,x\n97,a\n",
-            "in, line 1: 'My export' was skipped",
-            "--column",
-        ),
-        (
-            "97\n104 729\n104,743\n",
-            "in, line 2: '104 729' was read as one",
-            "--layout",
-        ),
-        (
-            "2, 3,\n997 991\n",
-            "in, line 2: '997 991' was read as one",
-            "--layout",
-        ),
-        (
-            "1 97\n",
-            "in, line 1: '1 97' was read as a b-file",
-            "--layout",
-        ),
-        (
-            "561 341\n",
-            "in, line 1: '561 341' was read as one",
-            "--layout",
-        ),
-        (
-            "n,p(n)\n1,2\n",
-            "in, line 1: 'n,p(n)' was read by",
-            "--column",
-        ),
-        (
-            "    n  x\n3 341  5\n",
-            "in, line 2: '3 341  5' was taken",
-            "index",
-        ),
-        ("n,x\n97,a\nend.\n", "in, line 3: 'end.' was skipped", "#"),
-        (",x\n97,341\n", "in, line 2: '97,341' was taken", "--column"),
-        (
-            "id,n\n1,97\nTotal,97\n",
-            "in, line 3: 'Total,97' was read",
-            "row",
-        ),
-    ] {
-        let notes = notes(text, &Choice::default());
-        assert!(
-            matches!(&notes[..], [note] if note.starts_with(start) && note.contains(option)),
-            "{notes:?}"
-        );
-    }
-    let as_lines = Choice {
-        column: None,
-        layout: Some(Reading::Lines),
-    };
-    for (text, choice) in [
-        ("n\n104 729\n", Choice::default()),
-        ("97\n104\u{a0}729\n\"104,743\"\n", Choice::default()),
-        ("97\n104 729\n", as_lines),
-        ("M61\n97\n", column("m61")),
-        ("M61\n97\n", column("1")),
-    ] {
-        assert_eq!(notes(text, &choice), [""; 0], "{text}");
-    }
 }

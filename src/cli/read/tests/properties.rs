@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 
-use super::{Choice, InputFile, Numbered, Numbers};
+use crate::cli::read::{Choice, InputFile, Numbered, Numbers};
 use crate::cli::write::{Cell, Format, Heading, TableWriter};
 use crate::testing::Random;
 
@@ -187,4 +187,76 @@ fn no_line_of_a_file_goes_unaccounted_for() {
         }
     }
     assert!(read_to_the_end > 1_500, "{read_to_the_end}");
+}
+
+/// The digits of n in groups of this width.
+fn in_groups(n: &IBig, width: usize, mark: &str) -> String {
+    let digits = n.to_string();
+    let groups = digits.as_bytes().rchunks(width).rev();
+    Vec::from_iter(groups.map(String::from_utf8_lossy)).join(mark)
+}
+
+/// The rule itself. However people write numbers, they get them back, or a note, or a message.
+#[test]
+fn a_file_gives_its_numbers_or_is_not_silent() {
+    const SPELLINGS: [fn(&IBig) -> String; 9] = [
+        IBig::to_string,
+        IBig::to_string,
+        |n| in_groups(n, 3, ","),
+        |n| in_groups(n, 3, " "),
+        |n| in_groups(n, 3, "."),
+        |n| format!("{n:#x}"),
+        |n| format!("2^64 {:+}", n - (IBig::ONE << 64)),
+        |n| format!("{} * 2 + {}", n / 2, n % 2),
+        |n| format!("{n}.0"),
+    ];
+    /// The start, an item with its index, the separator and the end, and the marks that an item
+    /// cannot hold there without quotes.
+    const LAYOUTS: [[&str; 5]; 16] = [
+        ["", "N", "\n", "\n", ""],
+        ["n\n", "N", "\n", "\n", ""],
+        ["Numbers:\n", "N", "\n", "\n", ""],
+        ["", "N", ", ", "\n", ""],
+        ["", "N", "; ", "\n", ""],
+        ["", "N", "\t", "\n", ""],
+        ["", "N", " ", "\n", " "],
+        ["", "N", ",", "\n", ","],
+        ["x = [\n", "N", ",\n", "\n]", ","],
+        ["array([", "N", ", ", "], dtype=int64)", ""],
+        ["Out[1]= {", "N", ", ", "}", ""],
+        ["", "I N", "\n", "\n", " "],
+        ["n,p\n", "I,\"N\"", "\n", "\n", ""],
+        ["id;n\n", "I;N", "\n", "\n", ""],
+        ["n  note\n", "N  x", "\n", "\n", ""],
+        ["[", "{\"n\": \"N\"}", ",\n", "]", ""],
+    ];
+    let (mut random, mut silent) = (Random::new(14), 0);
+    for _ in 0..10_000 {
+        let (spell, [start, item, separator, end, barred]) =
+            (pick(&mut random, &SPELLINGS), pick(&mut random, &LAYOUTS));
+        let most = pick(&mut random, &[99, 999, 99_999, 99_999_999, u64::MAX]);
+        let mut numbers: Vec<IBig> = (0..random.between(2, 5))
+            .map(|_| random.between(2, most).into())
+            .collect();
+        if random.word() % 2 == 0 {
+            numbers.sort();
+        }
+        let spelled: Vec<String> = numbers.iter().map(spell).collect();
+        if !barred.is_empty() && spelled.iter().any(|text| text.contains(barred)) {
+            continue;
+        }
+        let items = (1..)
+            .zip(&spelled)
+            .map(|(index, text)| item.replace('I', &format!("{index}")).replace('N', text));
+        let text = [start, &Vec::from_iter(items).join(separator), end].concat();
+        if let Ok((entries, notes)) = read(text.as_bytes(), None)
+            && let Ok(values) =
+                Result::<Vec<IBig>, _>::from_iter(entries.into_iter().map(|entry| entry.value))
+            && notes.iter().all(|note| note.contains("title"))
+        {
+            assert_eq!(values, numbers, "{text:?}");
+            silent += 1;
+        }
+    }
+    assert!(silent > 5_000, "{silent}");
 }

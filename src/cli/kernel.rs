@@ -1,7 +1,4 @@
-//! The command's allocator, which can wipe all that it frees.
-//!
-//! korselt wipes its own secrets, but crypto-bigint's gcd and the table writer free their copies as
-//! they are. An allocator that always wiped would slow the other commands, so this one has a switch.
+//! All of the command's `unsafe`: its allocator, and one question about signals.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::hint::black_box;
@@ -9,7 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 static WIPES: AtomicBool = AtomicBool::new(false);
 
-/// The system's allocator, with a switch.
+/// The system's allocator, which can wipe all that it frees.
+///
+/// korselt wipes its own secrets, but crypto-bigint's gcd and the table writer free their copies as
+/// they are. An allocator that always wiped would slow the other commands, so this one has a switch.
 pub struct Allocator;
 
 impl Allocator {
@@ -57,5 +57,17 @@ unsafe impl GlobalAlloc for Allocator {
             }
             moved
         }
+    }
+}
+
+/// Whether `signal` exists, and is neither ignored nor handled.
+#[cfg(unix)]
+pub(super) fn has_default_action(signal: i32) -> bool {
+    let mut action = std::mem::MaybeUninit::<libc::sigaction>::zeroed();
+    // SAFETY: with no new action the call changes nothing, and only writes to `action`. That is a C
+    // struct, which is valid when zeroed.
+    unsafe {
+        libc::sigaction(signal, std::ptr::null(), action.as_mut_ptr()) == 0
+            && action.assume_init().sa_sigaction == libc::SIG_DFL
     }
 }
