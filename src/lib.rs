@@ -54,6 +54,7 @@ pub mod internals;
 #[allow(unsafe_code)]
 mod kernel;
 mod keys;
+mod names;
 mod primality;
 mod primes;
 mod proof;

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import operator
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, SupportsIndex, TypeVar
+from typing import NamedTuple, SupportsIndex, TypeVar, Union
 
 T = TypeVar("T")
 
@@ -36,6 +36,8 @@ class Progress(NamedTuple):
 
 
 OnProgress = Callable[[Progress], object]
+# A modulus, and one class or several.
+Classes = tuple[SupportsIndex, Union[SupportsIndex, Iterable[SupportsIndex]]]
 
 
 def wrong_type(name: str, value: object, expected: str) -> TypeError:
@@ -112,6 +114,16 @@ def lucas(values: Iterable[SupportsIndex] | None) -> tuple[int, int] | None:
     if len(pair) != 2:
         raise ValueError("lucas: it is not two numbers: write (P, Q), such as (1, -1)")
     return pair[0], pair[1]
+
+
+def classes(value: Classes | None, most: int | None = None) -> tuple[int, list[int]] | None:
+    if value is None:
+        return None
+    if not isinstance(value, (tuple, list)) or len(value) != 2:
+        raise wrong_type("mod", value, "a modulus and its classes, such as (5, [2, 3])")
+    modulus, kept = within("mod", value[0], 1, most), value[1]
+    listed = items("mod", kept) if isinstance(kept, Iterable) else [kept]
+    return modulus, [within("mod", r, 1 - modulus, modulus - 1) % modulus for r in listed]
 
 
 def seed(value: SupportsIndex | None) -> bytes | None:

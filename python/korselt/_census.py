@@ -7,7 +7,7 @@ from typing import NamedTuple, SupportsIndex
 
 from . import _arguments as check
 from . import _core
-from ._arguments import OnProgress
+from ._arguments import Classes, OnProgress
 
 KINDS = ("fermat", "euler", "strong", "carmichael")
 
@@ -40,6 +40,7 @@ def query(
     odd: bool,
     factors: SupportsIndex | None,
     lucas: Iterable[SupportsIndex] | None,
+    mod: Classes | None,
     method: str,
 ) -> dict[str, object]:
     names = [kinds] if isinstance(kinds, str) else check.items("kinds", kinds)
@@ -52,6 +53,7 @@ def query(
         "odd": check.flag("odd", odd),
         "factors": check.optional("factors", factors, 1, 64),
         "lucas": check.lucas(lucas),
+        "modulo": check.classes(mod, check.LAST_WORD),
         "method": check.text("method", method),
     }
 
@@ -66,6 +68,7 @@ def census(
     odd: bool = False,
     factors: SupportsIndex | None = None,
     lucas: Iterable[SupportsIndex] | None = None,
+    mod: Classes | None = None,
     steps: SupportsIndex | None = 10,
     method: str = "auto",
     threads: SupportsIndex | None = None,
@@ -73,13 +76,15 @@ def census(
 ) -> list[Count]:
     """Count the numbers of each kind from `start` to `to`, by bound, then kind, then base.
 
-    to: at most 2**96, or 2**64 for prime and the kinds of Lucas test.
+    to: at most 2**96, or 2**64 for prime and the kinds of Lucas test by themselves.
     kinds: any of fermat, euler, strong, carmichael, lucas, strong-lucas, extra-strong-lucas,
-        almost-extra-strong-lucas, frobenius, lucas-carmichael, bpsw and prime.
+        almost-extra-strong-lucas, frobenius, lucas-carmichael, bpsw, weak and prime. Kinds
+        joined by +, as in "fermat+lucas", count the numbers that are of them all.
     bases: each is counted on its own, unless `joint` asks for the numbers that pass them all.
     odd: leave out even numbers, as most papers do.
     factors: keep the numbers with exactly so many prime factors, counted with multiplicity.
     lucas: (P, Q) for lucas, strong-lucas and frobenius, in place of Selfridge's parameters.
+    mod: (M, R) or (M, [R, ...]) keeps the numbers in these classes mod M.
     steps: also give the counts at each power of 10 or of 2, or with `None` only at `to`.
     method: auto, order or sieve. The result is the same with each.
 
@@ -92,7 +97,7 @@ def census(
     if ratio not in (10, 2, None):
         raise ValueError("steps: it must be 10, 2 or None")
     rows = _core.census(
-        query(to, start, kinds, bases, joint, odd, factors, lucas, method),
+        query(to, start, kinds, bases, joint, odd, factors, lucas, mod, method),
         ratio,
         check.steering(threads, progress),
     )
@@ -109,6 +114,7 @@ def census_list(
     odd: bool = False,
     factors: SupportsIndex | None = None,
     lucas: Iterable[SupportsIndex] | None = None,
+    mod: Classes | None = None,
     method: str = "auto",
     threads: SupportsIndex | None = None,
     progress: OnProgress | None = None,
@@ -122,7 +128,7 @@ def census_list(
     Pseudoprime(n=561, factors=(3, 11, 17), kind='carmichael', bases=())
     """
     rows = _core.census_rows(
-        query(to, start, kinds, bases, joint, odd, factors, lucas, method),
+        query(to, start, kinds, bases, joint, odd, factors, lucas, mod, method),
         check.steering(threads, progress),
     )
     return [Pseudoprime(n, tuple(primes), kind, tuple(passed)) for n, primes, kind, passed in rows]
@@ -137,6 +143,7 @@ def pseudoprimes(
     odd: bool = False,
     factors: SupportsIndex | None = None,
     lucas: Iterable[SupportsIndex] | None = None,
+    mod: Classes | None = None,
     method: str = "auto",
     threads: SupportsIndex | None = None,
     progress: OnProgress | None = None,
@@ -148,7 +155,8 @@ def pseudoprimes(
     >>> pseudoprimes(2000, kind="lucas", lucas=(1, -1))
     [323, 377, 1891]
     """
+    kinds = check.text("kind", kind)
     return _core.pseudoprimes(
-        query(to, start, check.text("kind", kind), bases, True, odd, factors, lucas, method),
+        query(to, start, kinds, bases, True, odd, factors, lucas, mod, method),
         check.steering(threads, progress),
     )

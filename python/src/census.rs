@@ -1,10 +1,12 @@
 //! The counts and the lists of a census.
 
-use korselt::{Census, Count, Kind, Method, Steps};
+use std::collections::BTreeSet;
+
+use korselt::{Census, Combination, Count, Method, Steps};
 use pyo3::prelude::*;
 
 use crate::convert::{Setting, named};
-use crate::work::Steering;
+use crate::work::{Steering, guarded};
 
 /// The options of a census, as a `dict`.
 #[derive(FromPyObject)]
@@ -18,13 +20,13 @@ pub(crate) struct Query {
     odd: bool,
     factors: Option<u32>,
     lucas: Option<(i64, i64)>,
+    modulo: Option<(u64, Vec<u64>)>,
     method: String,
 }
 
 impl Query {
     fn census(self) -> PyResult<Census> {
-        let known = Vec::from_iter(Kind::ALL.iter().map(|&kind| (kind.name(), kind)));
-        let kinds = self.kinds.iter().map(|name| named("kind", name, &known));
+        let kinds = self.kinds.iter().map(|name| guarded(|| name.parse()));
         let methods = [
             ("auto", Method::Auto),
             ("order", Method::Order),
@@ -32,20 +34,23 @@ impl Query {
         ];
         Ok(Census::up_to(self.to)
             .from(self.start)
-            .kinds(kinds.collect::<PyResult<Vec<_>>>()?)
+            .combinations(kinds.collect::<PyResult<Vec<_>>>()?)
             .bases(self.bases)
             .joint(self.joint)
             .odd(self.odd)
             .given(self.factors, Census::factors)
             .given(self.lucas, |census, (p, q)| census.lucas(p, q))
+            .given(self.modulo, |census, (modulus, classes)| {
+                census.modulo(modulus, classes)
+            })
             .method(named("method", &self.method, &methods)?))
     }
 }
 
 /// The fields of `korselt.Count`.
-type CountFields = (&'static str, Vec<u64>, u128, u128, u64);
+type CountFields = (String, Vec<u64>, u128, u128, u64);
 /// The fields of `korselt.Pseudoprime`.
-type PseudoprimeFields = (u128, Vec<u128>, &'static str, Vec<u64>);
+type PseudoprimeFields = (u128, Vec<u128>, String, Vec<u64>);
 
 #[pyfunction]
 pub(crate) fn census(
@@ -60,7 +65,15 @@ pub(crate) fn census(
         _ => Steps::None,
     });
     let counts = steering.run(py, |control| census.control(control).count())?;
-    let fields = |row: Count| (row.kind.name(), row.bases, row.from, row.to, row.count);
+    let fields = |row: Count| {
+        (
+            row.combination.to_string(),
+            row.bases,
+            row.from,
+            row.to,
+            row.count,
+        )
+    };
     Ok(counts.into_iter().map(fields).collect())
 }
 
@@ -79,16 +92,23 @@ pub(crate) fn census_rows(
     query: Query,
     steering: Steering,
 ) -> PyResult<Vec<PseudoprimeFields>> {
+    let kinds =
+        BTreeSet::<Combination>::from_iter(query.kinds.iter().flat_map(|name| name.parse()));
     let census = query.census()?;
-    steering.run(py, |control| {
+    steering.run(py, move |control| {
         let mut rows = Vec::new();
         for number in census.control(control.clone()).list_wide()? {
             if control.is_cancelled() {
                 return Err(korselt::Error::Cancelled);
             }
             let factors = number.factors();
-            for &kind in Kind::ALL.iter().filter(|&&kind| number.is(kind)) {
-                rows.push((number.n(), factors.clone(), kind.name(), number.bases(kind)));
+            for &kind in kinds.iter().filter(|&&kind| number.is_all(kind)) {
+                rows.push((
+                    number.n(),
+                    factors.clone(),
+                    kind.to_string(),
+                    number.bases_for_all(kind),
+                ));
             }
         }
         Ok(rows)

@@ -54,9 +54,24 @@ impl<W: Width> Progression<W> {
     /// The terms k with m k = `sign` mod `modulus`, for a sign of 1 or -1.
     #[inline]
     pub(crate) fn refine(&self, m: W, sign: i8, modulus: u64) -> Option<Self> {
+        self.in_class(
+            m,
+            if sign < 0 {
+                modulus - 1
+            } else {
+                u64::from(modulus > 1)
+            },
+            modulus,
+        )
+    }
+
+    /// The terms k with m k = `class` mod `modulus`, for a class below the modulus.
+    #[inline]
+    pub(crate) fn in_class(&self, m: W, class: u64, modulus: u64) -> Option<Self> {
         let times_m = |x: W| mul_mod(m.congruent(modulus), x.congruent(modulus), modulus);
-        // With k = first + t step: (m step) t = sign - m first.
-        let gap = (modulus - times_m(self.first)).plus(sign);
+        // With k = first + t step: (m step) t = class - m first.
+        let (gap, is_negative) = class.overflowing_sub(times_m(self.first));
+        let gap = gap.wrapping_add(if is_negative { modulus } else { 0 });
         let (t, period) = solve_linear(times_m(self.step), gap, modulus)?;
         let first = self.first.checked_add(&self.step.checked_mul(&t.into())?)?;
         Self::new(

@@ -4,9 +4,9 @@ use super::pairs::scout;
 use super::{NO_BOUND, check_bases, joint_census, least_skipping_failure, passes_all};
 use crate::arith::Width;
 use crate::census::MAX_BOUND;
+use crate::census::exact::{factors, is_prime};
 use crate::control::{Control, Phase, Progress};
 use crate::error::{Error, Result};
-use crate::proof::wide::{factors, is_prime};
 
 /// The least odd composite.
 const LEAST_FAILURE: u128 = 9;

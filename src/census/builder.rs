@@ -3,16 +3,18 @@
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
-use super::kind::{Column, Kind};
+use super::column::{Column, Combination};
+use super::kind::Kind;
 use super::plan::Plan;
-use super::query::{Method, NARROW_BOUND, Query, Steps};
+use super::query::{Method, NARROW_BOUND, Query, Steps, distinct};
+use super::residues::Residues;
 use super::sink::{Count, Tally};
 use super::unit::Hit;
 use crate::arith::Width;
+use crate::census::exact::factors;
 use crate::control::{Control, lock};
 use crate::criteria::LucasPair;
 use crate::error::{Error, Result};
-use crate::proof::wide::factors;
 
 /// Counts or lists the pseudoprimes and Carmichael numbers in a range.
 ///
@@ -40,8 +42,8 @@ pub struct Census {
 }
 
 impl Census {
-    /// A census up to and including `bound`, which is at most 2^96. The Lucas kinds and
-    /// [`Kind::Prime`] go up to 2^64.
+    /// A census up to and including `bound`, which is at most 2^96. The Lucas kinds by
+    /// themselves and [`Kind::Prime`] go up to 2^64.
     pub fn up_to(bound: u128) -> Self {
         Self {
             query: Query {
@@ -50,9 +52,12 @@ impl Census {
                 bases: vec![2],
                 joint: false,
                 lucas: None,
-                kinds: vec![Kind::Fermat, Kind::Euler, Kind::Strong, Kind::Carmichael],
+                kinds: [Kind::Fermat, Kind::Euler, Kind::Strong, Kind::Carmichael]
+                    .map(Into::into)
+                    .into(),
                 odd: false,
                 factors: None,
+                residues: None,
                 steps: Steps::default(),
             },
             method: Method::default(),
@@ -96,8 +101,36 @@ impl Census {
     }
 
     /// What to count, in any order.
-    pub fn kinds(mut self, kinds: impl IntoIterator<Item = Kind>) -> Self {
+    pub fn kinds(self, kinds: impl IntoIterator<Item = Kind>) -> Self {
+        self.combinations(kinds.into_iter().map(Combination::from))
+    }
+
+    /// Takes the place of [`kinds`](Self::kinds) where a number is to be of several kinds at once.
+    /// Each of the bases, and P and Q, apply to the parts that take them.
+    ///
+    /// ```
+    /// use korselt::{Census, Kind};
+    ///
+    /// let both = Census::up_to(10_000).combinations([Kind::Fermat + Kind::Lucas]).lucas(1, -1);
+    /// assert!(both.list()?.iter().map(|row| row.n()).eq([6601]));
+    /// # Ok::<(), korselt::Error>(())
+    /// ```
+    pub fn combinations(mut self, kinds: impl IntoIterator<Item = Combination>) -> Self {
         self.query.kinds = distinct(kinds);
+        self
+    }
+
+    /// Keeps only the numbers in these classes mod `modulus`. There may be up to 1,000.
+    ///
+    /// ```
+    /// use korselt::{Census, Kind};
+    ///
+    /// let even = Census::up_to(200_000).kinds([Kind::Weak]).modulo(2, [0]);
+    /// assert_eq!(even.list()?[0].n(), 161_038);
+    /// # Ok::<(), korselt::Error>(())
+    /// ```
+    pub fn modulo(mut self, modulus: u64, classes: impl IntoIterator<Item = u64>) -> Self {
+        self.query.residues = Some(Residues::new(modulus, classes));
         self
     }
 
@@ -216,13 +249,6 @@ impl Census {
     }
 }
 
-fn distinct<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut items: Vec<T> = items.into_iter().collect();
-    items.sort_unstable();
-    items.dedup();
-    items
-}
-
 /// One row of a census's list: a composite, and what it was found to be. Its numbers are `u64`s,
 /// or `u128`s if it comes from [`Census::list_wide`].
 ///
@@ -257,13 +283,23 @@ impl<N: Copy + Into<u128> + TryFrom<u128>> Pseudoprime<N> {
     /// Whether it is of this kind, to any of the census's bases. False for a kind that the census was
     /// not asked for.
     pub fn is(&self, kind: Kind) -> bool {
-        self.passed().any(|column| column.kind == kind)
+        self.is_all(kind.into())
+    }
+
+    /// [`is`](Self::is) for one of the census's [`combinations`](Census::combinations).
+    pub fn is_all(&self, kinds: Combination) -> bool {
+        self.passed().any(|column| column.kind == kinds)
     }
 
     /// Those of the census's bases to which it is of this kind, ascending. In a joint census that is
     /// all or none.
     pub fn bases(&self, kind: Kind) -> Vec<u64> {
-        let columns = self.passed().filter(|column| column.kind == kind);
+        self.bases_for_all(kind.into())
+    }
+
+    /// [`bases`](Self::bases) for one of the census's [`combinations`](Census::combinations).
+    pub fn bases_for_all(&self, kinds: Combination) -> Vec<u64> {
+        let columns = self.passed().filter(|column| column.kind == kinds);
         columns.flat_map(|column| &column.bases).copied().collect()
     }
 }

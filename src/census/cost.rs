@@ -17,8 +17,11 @@ const ZEN_3: f64 = 3.0;
 /// One cofactor at a leaf.
 pub(super) const TEST: f64 = 8.0;
 
-/// The look-up that comes before that test.
-pub(super) const LOOK_UP: f64 = 1.0;
+/// One symbol's mask, for one cofactor.
+const MASK: f64 = 0.012;
+
+/// The rank of an anchor in one class of a partner, and the start of its leaf.
+pub(super) const RANK: f64 = 120.0;
 
 /// How many times dearer a Lucas sequence is than a small base, with two products for each bit.
 pub(super) const LUCAS: f64 = 2.2;
@@ -86,20 +89,61 @@ const THINNING: f64 = 250.0;
 /// The building of its masks.
 const MASKING: f64 = 2e4;
 
-/// A leaf with so many cofactors at `each`, which so many quadratic characters can thin.
-#[inline]
-pub(super) fn leaf(terms: f64, each: f64, characters: usize) -> f64 {
-    match characters > 0 && terms >= THINNED_TERMS {
-        true => {
-            let masks = if masks_pay(characters, || terms) {
-                MASKING
-            } else {
-                0.0
-            };
-            THINNING + masks + terms * each * thinned_share(characters, terms)
-        }
-        false => terms * each,
+/// What picking the cofactors with so many symbols costs for each.
+pub(super) fn look_up(symbols: usize) -> f64 {
+    match symbols {
+        0 => 1.0,
+        _ => MASK * symbols.min(9) as f64,
     }
+}
+
+/// A leaf with so many cofactors, and whether a wheel pays. Without one they cost `each`, and else the
+/// `test` of those that so many characters of bases and symbols of n leave.
+#[inline]
+pub(super) fn leaf(
+    terms: f64,
+    (each, test): (f64, f64),
+    (characters, symbols): (usize, usize),
+) -> (f64, bool) {
+    let count = characters + symbols;
+    if count == 0 || terms < THINNED_TERMS {
+        return (terms * each, false);
+    }
+    let masks = if masks_pay(count, || terms) {
+        MASKING
+    } else {
+        0.0
+    };
+    let by_wheel = THINNING
+        + masks
+        + terms * thinned_share(count, terms) * if symbols > 0 { test } else { each };
+    match symbols == 0 || by_wheel < terms * each {
+        true => (by_wheel, true),
+        false => (terms * each, false),
+    }
+}
+
+/// How many classes of a partner get trees, in a census of so many numbers.
+pub(super) fn split_classes(width: u128) -> usize {
+    (width.max(1).ilog2() as usize / 4).clamp(4, 16)
+}
+
+/// How many of them pay for their ranks at an anchor with so many cofactors. Each takes half of the rest.
+#[inline]
+pub(super) fn classes_that_pay(terms: f64) -> usize {
+    ((terms * TEST / RANK) as u64).max(1).ilog2() as usize
+}
+
+/// Whether so many cofactors are worth sorting into so many classes of `--mod`.
+#[inline]
+pub(super) fn classes_pay(terms: f64, classes: usize) -> bool {
+    terms >= 16.0 * classes as f64
+}
+
+/// The largest prime of a table under a partner with the sign -1. A step is then about p^2, and so only
+/// primes up to about the fourth root branch, or those of small rank.
+pub(super) fn paired_table(width: u128) -> u64 {
+    (16 * width.isqrt().isqrt().low()).clamp(100, 10_000_000)
 }
 
 /// Whether a node with so many children is cheaper as a branch than at its cost as a leaf.
@@ -145,9 +189,9 @@ pub(super) fn screened_share(last_prime: u32, test: f64) -> f64 {
     0.1 + (0.5 + f64::from(last_prime) / 200.0) / test
 }
 
-/// What so many symbols leave of the cofactors or candidates. A table or wheel holds only the first few.
+/// What so many symbols leave of the cofactors or candidates.
 pub(super) fn symbol_share(symbols: usize) -> f64 {
-    0.5f64.powi(symbols.min(5) as i32)
+    0.5f64.powi(symbols.min(9) as i32)
 }
 
 /// The numbers of a range that are past so many classes.

@@ -2,7 +2,7 @@
 
 use super::choices::BAILLIE;
 use super::sequence_unit::SequenceUnit;
-use crate::arith::Width;
+use crate::arith::{Width, gcd};
 use crate::criteria::small::{DIVISORS, TrialPrime};
 use crate::kernel::Cpu;
 use crate::kernel::word::{self, Modulo, Traces};
@@ -14,6 +14,8 @@ pub(super) const LEADING_BASES: usize = 13;
 pub(super) enum Element {
     /// Each of these bases. l(p) is the lcm of their orders.
     Bases(Vec<u64>),
+    /// The same, but g^x = 1 stands for b^(x+1) = b. So a prime that divides b has the order 1.
+    Weak(Vec<u64>),
     /// The unit of a Lucas sequence.
     Unit(SequenceUnit),
     /// A generator of the whole group, whose order is l(p) = p - e for this sign e.
@@ -21,11 +23,20 @@ pub(super) enum Element {
 }
 
 impl Element {
+    /// Its bases, of which another element has none.
+    pub(super) fn bases(&self) -> &[u64] {
+        match self {
+            Self::Bases(bases) | Self::Weak(bases) => bases,
+            _ => &[],
+        }
+    }
+
     /// The s(p) for which l(p) divides p - s(p), if the element is a unit mod the prime p.
     #[inline]
     pub(super) fn sign_of(&self, p: u64) -> Option<i8> {
         match self {
             Self::Bases(bases) => bases.iter().all(|&b| b < p || b % p != 0).then_some(1),
+            Self::Weak(_) => Some(1),
             Self::Unit(unit) if unit.trace.q.unsigned_abs().is_multiple_of(p) => None,
             Self::Unit(unit) => Some(unit.symbol(p)).filter(|&sign| sign != 0),
             &Self::Group(sign) => Some(sign),
@@ -35,7 +46,7 @@ impl Element {
     /// The parts that have a place in a signature: each leading base by itself, or the unit.
     pub(super) fn leading(&self) -> Vec<Self> {
         match self {
-            Self::Bases(bases) => (bases.iter().take(LEADING_BASES))
+            Self::Bases(bases) | Self::Weak(bases) => (bases.iter().take(LEADING_BASES))
                 .map(|&base| Self::Bases(vec![base]))
                 .collect(),
             Self::Unit(_) => vec![self.clone()],
@@ -51,6 +62,22 @@ impl Element {
         const COPRIME_TO_CARMICHAEL: [u64; 2] = [2, (1 << 48) + 21];
         match self {
             Self::Bases(bases) => fermat_hits(cpu, bases, moduli, exponents),
+            Self::Weak(bases) => {
+                bases
+                    .iter()
+                    .fold(Vec::from_iter(0..moduli.len()), |left, &base| {
+                        // k divides b (b^x - 1) exactly when k/gcd(k, b) divides b^x - 1.
+                        let reduced =
+                            |&i: &usize| moduli[i] / gcd(moduli[i].modulo(base), base).into();
+                        let moduli = Vec::from_iter(left.iter().map(reduced));
+                        let exponents = Vec::from_iter(left.iter().map(|&i| exponents[i]));
+                        Vec::from_iter(
+                            fermat_hits(cpu, &[base], &moduli, &exponents)
+                                .into_iter()
+                                .map(|i| left[i]),
+                        )
+                    })
+            }
             Self::Group(1) => fermat_hits(cpu, &COPRIME_TO_CARMICHAEL, moduli, exponents),
             Self::Group(_) => {
                 lucas_carmichael_hits(cpu, &W::low_words(moduli), &W::low_words(exponents))

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::by_order::{Tree, past_the_trees};
+use super::by_order::{Forest, past_the_trees};
 use super::by_sieve::{KnownPrimes, WindowSieve};
 use super::choices::Choices;
 use super::kind::Family;
@@ -112,7 +112,7 @@ fn may_overlap(plan: &Plan, a: usize, b: usize) -> bool {
 /// What the units of one partition share. It is built by the first unit that needs it.
 #[derive(Default)]
 struct Searches {
-    tree: OnceLock<Result<Tree>>,
+    tree: OnceLock<Result<Forest>>,
     sieve: OnceLock<WindowSieve>,
 }
 
@@ -182,7 +182,7 @@ impl<'a> Runner<'a> {
             Unit::Branches(branches) => {
                 let tree = searches.tree.get_or_init(|| {
                     let rule = pass.rules().swap_remove(class);
-                    Tree::new(rule, range, self.control)
+                    Forest::new(rule, pass.partner.as_ref(), range, self.control)
                 });
                 let tree = tree.as_ref().map_err(Error::clone)?;
                 let sharing = match branches.smooth {

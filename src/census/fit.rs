@@ -5,7 +5,7 @@ use std::time::Instant;
 use dashu_int::UBig;
 use dashu_int::ops::{BitTest, Gcd};
 
-use super::by_order::{Tree, orders};
+use super::by_order::{Forest, orders};
 use super::unit::Branches;
 use super::{Census, Kind, Method, cost};
 use crate::control::Control;
@@ -23,7 +23,8 @@ pub fn constants(control: &Control) -> Vec<Fitted> {
     let census = Census::up_to(X).kinds([Kind::Fermat]);
     let plan = census.plan().expect("the settings are valid");
     let rule = plan.passes[0].rules().remove(0);
-    let tree = Tree::new(rule.clone(), (2, X), control).expect("nothing cancels a benchmark");
+    let tree =
+        Forest::new(rule.clone(), None, (2, X), control).expect("nothing cancels a benchmark");
     // For each prime among the anchors: its cofactors, its children, and the time for its tree.
     let trees = |low, high| {
         let primes: Vec<_> = orders(&rule, low, high, cpu).flatten().collect();

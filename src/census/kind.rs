@@ -1,18 +1,14 @@
 //! The kinds of number that a census counts. Each is described here and nowhere else: its name, its
 //! definition, and the family in which the tree and the sieve look for it.
 
-use super::query::{MAX_BOUND, NARROW_BOUND};
+use super::column::Column;
+use super::exact;
 use crate::arith::{Width, pow_mod_wide};
 use crate::criteria::{Criterion, LucasPair, LucasTest, wide};
-use crate::proof;
+use crate::names::named;
 
 /// What a number may be counted as. Each kind but [`Prime`](Self::Prime) holds composites only.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(
-    feature = "cli",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "kebab-case")
-)]
 #[non_exhaustive]
 pub enum Kind {
     /// b^(n-1) = 1 mod n. Even n count.
@@ -40,6 +36,8 @@ pub enum Kind {
     AlmostExtraStrongLucas,
     /// n is squarefree, and p + 1 divides n + 1 for each of its primes p (OEIS A006972).
     LucasCarmichael,
+    /// b^n = b mod n. Even n count, and so do those that share a factor with b.
+    Weak,
 }
 
 impl Kind {
@@ -57,39 +55,12 @@ impl Kind {
         Self::Frobenius,
         Self::AlmostExtraStrongLucas,
         Self::LucasCarmichael,
+        Self::Weak,
     ];
 
     /// The kind's name on the command line and in CSV.
     pub fn name(self) -> &'static str {
         self.description().name
-    }
-
-    pub(crate) fn has_bases(self) -> bool {
-        self.description().has_bases
-    }
-
-    /// Whether it can have a fixed P and Q.
-    pub(crate) fn takes_pair(self) -> bool {
-        self.description().takes_pair
-    }
-
-    /// How far a census of it can go.
-    pub(crate) fn max_bound(self) -> u128 {
-        match self.description().is_wide {
-            true => MAX_BOUND,
-            false => NARROW_BOUND,
-        }
-    }
-
-    /// Whether a census finds the numbers themselves, and not only how many they are.
-    pub(crate) fn is_listed(self) -> bool {
-        self != Self::Prime
-    }
-
-    /// This kind and then ever wider ones, each of which holds all the numbers of the one before.
-    #[cfg(feature = "cli")]
-    pub(crate) fn widening(self) -> impl Iterator<Item = Self> {
-        std::iter::successors(Some(self), |kind| kind.description().within)
     }
 
     pub(super) fn description(self) -> Description {
@@ -103,6 +74,7 @@ impl Kind {
             is_strong: false,
             may_be_even: false,
             is_wide: false,
+            partner: |_| None,
         };
         let to_bases = |name, holds| Description {
             has_bases: true,
@@ -111,6 +83,7 @@ impl Kind {
         };
         let of_sequence = |name, holds| Description {
             takes_pair: true,
+            partner: |column| Some(column.sequence()),
             ..plain(name, |column, _| column.sequence(), holds)
         };
         match self {
@@ -141,6 +114,7 @@ impl Kind {
             },
             Self::ExtraStrongLucas => Description {
                 within: Some(Self::AlmostExtraStrongLucas),
+                partner: |_| Some(Family::Baillie),
                 is_strong: true,
                 ..plain(
                     "extra-strong-lucas",
@@ -149,13 +123,15 @@ impl Kind {
                 )
             },
             Self::Bpsw => Description {
+                partner: |_| Some(Family::Selfridge),
                 is_wide: true,
                 is_strong: true,
                 ..plain(
                     "bpsw",
                     |_, _| Family::Bases(vec![2]),
-                    |n, column| {
-                        wide::passes(n, Criterion::Strong, 2) && column.passes(n, LucasTest::Strong)
+                    |n, _| {
+                        wide::passes(n, Criterion::Strong, 2)
+                            && wide::lucas(n, LucasTest::Strong, None)
                     },
                 )
             },
@@ -167,6 +143,7 @@ impl Kind {
                 })
             },
             Self::AlmostExtraStrongLucas => Description {
+                partner: |_| Some(Family::Baillie),
                 is_strong: true,
                 ..plain(
                     "almost-extra-strong-lucas",
@@ -174,11 +151,21 @@ impl Kind {
                     |n, column| column.passes(n, LucasTest::AlmostExtraStrong),
                 )
             },
-            Self::LucasCarmichael => plain(
-                "lucas-carmichael",
-                |_, _| Family::Korselt(-1),
-                |n, _| meets_korselt(n, -1),
-            ),
+            Self::LucasCarmichael => Description {
+                partner: |_| Some(Family::Korselt(-1)),
+                ..plain(
+                    "lucas-carmichael",
+                    |_, _| Family::Korselt(-1),
+                    |n, _| meets_korselt(n, -1),
+                )
+            },
+            Self::Weak => Description {
+                may_be_even: true,
+                family: |column, _| Family::Weak(column.bases.clone()),
+                ..to_bases("weak", |n, column| {
+                    (column.bases.iter()).all(|&base| pow_mod_wide(base, n, n) == base.wide() % n)
+                })
+            },
             Self::Prime => Description {
                 may_be_even: true,
                 ..plain("prime", |_, _| Family::Primes, |_, _| false)
@@ -187,24 +174,29 @@ impl Kind {
     }
 }
 
+named!(Kind, "kind");
+
 /// All that the rest of the crate knows of a kind.
 pub(super) struct Description {
     name: &'static str,
     /// The definition, for a composite n. It has the last word on whatever a search offers.
-    holds: fn(u128, &Column) -> bool,
-    /// A family that has all its numbers, given its column and all the columns of the census.
+    pub(super) holds: fn(u128, &Column) -> bool,
+    /// A family that has all its numbers, given its column and the census's columns of one kind.
     /// Stored plans rest on the answer, so it never changes.
     pub(super) family: fn(&Column, &[Column]) -> Family,
-    has_bases: bool,
-    takes_pair: bool,
+    /// A family with the sign -1, or with either sign, that has all its numbers too. It can prune
+    /// the search of a wide kind.
+    pub(super) partner: fn(&Column) -> Option<Family>,
+    pub(super) has_bases: bool,
+    pub(super) takes_pair: bool,
     /// A kind that has all its numbers, when both have the same parameters.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
-    within: Option<Kind>,
+    pub(super) within: Option<Kind>,
     /// Whether all primes of such a number have the same power of 2 in their orders.
     pub(super) is_strong: bool,
     pub(super) may_be_even: bool,
     /// Whether its family can be searched above 2^64. That needs an element of bases, or Korselt's sign 1.
-    is_wide: bool,
+    pub(super) is_wide: bool,
 }
 
 /// A set of numbers that both methods know how to search. Kinds of one family share their search.
@@ -212,6 +204,8 @@ pub(super) struct Description {
 pub(crate) enum Family {
     /// The Fermat pseudoprimes to all of these bases, of which there is at least one.
     Bases(Vec<u64>),
+    /// The n with b^n = b for all of these bases.
+    Weak(Vec<u64>),
     /// The squarefree n with p - e dividing n - e for each of their primes p, for this sign e.
     Korselt(i8),
     /// The Lucas pseudoprimes with these parameters.
@@ -222,79 +216,6 @@ pub(crate) enum Family {
     Baillie,
     /// The primes, which are counted without a search.
     Primes,
-}
-
-/// One thing that is counted: a kind, with its parameters.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Column {
-    pub(crate) kind: Kind,
-    /// Ascending. Empty for a kind that takes none.
-    pub(crate) bases: Vec<u64>,
-    /// The P and Q, if they are fixed.
-    pub(crate) pair: Option<LucasPair>,
-}
-
-impl Column {
-    /// The kind with those of the parameters that it takes. The bases may come in any order.
-    pub(crate) fn new(kind: Kind, bases: &[u64], pair: Option<LucasPair>) -> Self {
-        let mut bases = if kind.has_bases() {
-            bases.to_vec()
-        } else {
-            Vec::new()
-        };
-        bases.sort_unstable();
-        bases.dedup();
-        Self {
-            kind,
-            bases,
-            pair: pair.filter(|_| kind.takes_pair()),
-        }
-    }
-
-    /// Its bases, or its P and Q.
-    #[cfg(feature = "cli")]
-    pub(crate) fn parameters(&self) -> impl Iterator<Item = i128> {
-        let pair = self
-            .pair
-            .into_iter()
-            .flat_map(|pair| [pair.p.into(), pair.q.into()]);
-        self.bases.iter().map(|&base| base.into()).chain(pair)
-    }
-
-    /// Whether the composite n belongs in this column.
-    pub(crate) fn holds(&self, n: u128) -> bool {
-        (self.kind.description().holds)(n, self)
-    }
-
-    /// Whether it can hold an even number. No power of an even base is 1 modulo one.
-    #[cfg(feature = "cli")]
-    pub(crate) fn may_be_even(&self) -> bool {
-        self.kind.description().may_be_even && self.bases.iter().all(|base| base % 2 == 1)
-    }
-
-    fn passes(&self, n: u128, test: LucasTest) -> bool {
-        wide::lucas(n, test, self.pair)
-    }
-
-    fn sequence(&self) -> Family {
-        self.pair.map_or(Family::Selfridge, Family::Sequence)
-    }
-
-    fn to_all(&self, n: u128, criterion: Criterion) -> bool {
-        self.bases
-            .iter()
-            .all(|&base| wide::passes(n, criterion, base))
-    }
-}
-
-/// As in `strong 2 3` or `frobenius 3 -5`.
-#[cfg(feature = "cli")]
-impl std::fmt::Display for Column {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.kind.name())?;
-        self.parameters()
-            .try_for_each(|parameter| write!(f, " {parameter}"))
-    }
 }
 
 /// Carmichael numbers are odd, so a search to base 2 finds them at no further cost.
@@ -325,7 +246,7 @@ fn is_carmichael(n: u128) -> bool {
 
 /// Whether n is squarefree, with p - sign dividing n - sign for each of its primes p.
 fn meets_korselt(n: u128, sign: i8) -> bool {
-    let primes = proof::wide::factors(n);
+    let primes = exact::factors(n);
     let divides = |&p: &u128| n.plus(-sign).is_multiple_of(p.plus(-sign));
     primes.is_sorted_by(|p, q| p < q) && primes.iter().all(divides)
 }

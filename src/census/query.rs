@@ -1,8 +1,11 @@
 //! What a census is asked: its range, bases and kinds, and the columns and bounds that follow.
 
-use super::kind::{Column, Kind};
+use super::column::{Column, Combination};
+use super::kind::Kind;
+use super::residues::Residues;
 use crate::criteria::LucasPair;
 use crate::error::{Error, Result};
+use crate::names::named;
 
 /// The largest bound.
 pub(crate) const MAX_BOUND: u128 = 1 << 96;
@@ -30,7 +33,9 @@ pub enum Steps {
     None,
 }
 
-#[cfg(feature = "cli")]
+named!(Steps, "step");
+named!(Method, "method");
+
 impl Steps {
     pub(crate) const ALL: &[Self] = &[Self::Ten, Self::Two, Self::None];
 
@@ -62,7 +67,6 @@ pub enum Method {
 }
 
 impl Method {
-    #[cfg(feature = "cli")]
     pub(crate) const ALL: &[Self] = &[Self::Auto, Self::Order, Self::Sieve];
 
     pub(crate) fn name(self) -> &'static str {
@@ -93,9 +97,14 @@ pub(crate) struct Query {
     )]
     pub(crate) lucas: Option<LucasPair>,
     /// Ascending, without repeats.
-    pub(crate) kinds: Vec<Kind>,
+    pub(crate) kinds: Vec<Combination>,
     pub(crate) odd: bool,
     pub(crate) factors: Option<u32>,
+    #[cfg_attr(
+        feature = "cli",
+        serde(rename = "mod", default, skip_serializing_if = "Option::is_none")
+    )]
+    pub(crate) residues: Option<Residues>,
     pub(crate) steps: Steps,
 }
 
@@ -105,10 +114,7 @@ impl Query {
         let fault = if high > MAX_BOUND {
             format!("the bound {high} is above the largest, 2^96")
         } else if let Some(kind) = self.kinds.iter().find(|kind| high > kind.max_bound()) {
-            format!(
-                "the kind {} goes up to 2^64, and the bound is {high}",
-                kind.name()
-            )
+            format!("the kind {kind} goes up to 2^64, and the bound is {high}")
         } else if low > high {
             format!("the range is empty: it starts at {low}, above its bound {high}")
         } else if let Some(base) = self.bases.iter().find(|&&base| base < 2) {
@@ -125,12 +131,18 @@ impl Query {
         } else if !self.bases.is_sorted_by(|a, b| a < b) || !self.kinds.is_sorted_by(|a, b| a < b) {
             "the bases or the kinds are out of order".into()
         } else if self.lucas.is_some() && !self.kinds.iter().any(|kind| kind.takes_pair()) {
-            let taking = Kind::ALL.iter().filter(|kind| kind.takes_pair());
+            let taking = Kind::ALL
+                .iter()
+                .filter(|kind| kind.description().takes_pair);
             let names = Vec::from_iter(taking.map(|kind| kind.name())).join(", ");
             format!(
                 "none of the kinds takes the parameters of a Lucas sequence: those that do are {names}"
             )
+        } else if self.residues.is_some() && self.kinds.contains(&Kind::Prime.into()) {
+            "the kind prime cannot be counted by classes of a modulus".into()
         } else {
+            self.kinds.iter().try_for_each(|kind| kind.check())?;
+            self.residues.iter().try_for_each(Residues::check)?;
             return self.lucas.map_or(Ok(()), LucasPair::check);
         };
         Err(Error::invalid(fault))
@@ -167,8 +179,7 @@ impl Query {
     pub(crate) fn check_listable(&self) -> Result<()> {
         match self.kinds.iter().find(|kind| !kind.is_listed()) {
             Some(kind) => Err(Error::invalid(format!(
-                "the kind {} can be counted, but not listed",
-                kind.name()
+                "the kind {kind} can be counted, but not listed"
             ))),
             None => Ok(()),
         }
@@ -187,4 +198,11 @@ impl Query {
             .filter(|&power| power > self.low);
         inside.chain([self.high]).collect()
     }
+}
+
+pub(super) fn distinct<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort_unstable();
+    items.dedup();
+    items
 }

@@ -3,10 +3,14 @@
 //! A rule has an element g and a sign e, and asks that g^(n-e) = 1 mod n. Mod a prime p, the order
 //! l(p) of g divides p - s(p), where the sign s(p) is 1 for a base, and (D/p) for a Lucas sequence.
 //! So l(p) divides n - e for each prime p of n.
+//!
+//! A rule may have a *partner*: a second element with its own sign, of which the same holds. Its order
+//! mod p is called the *rank* r(p).
 
 use super::choices::Choices;
 use super::element::{Element, LEADING_BASES};
 use super::kind::Family;
+use super::residues::Residues;
 use super::sequence_unit::SequenceUnit;
 use super::symbols::Symbol;
 use crate::arith::Width;
@@ -25,6 +29,10 @@ pub(super) struct Rule {
     pub(super) even: bool,
     /// Only the n with exactly so many prime factors are wanted.
     pub(super) factors: Option<u32>,
+    /// Only the n of these classes are wanted.
+    pub(super) residues: Option<Residues>,
+    /// Its element and its sign.
+    pub(super) partner: Option<(Element, i8)>,
 }
 
 impl Rule {
@@ -39,6 +47,8 @@ impl Rule {
             strong,
             even: false,
             factors: None,
+            residues: None,
+            partner: None,
         };
         let of_pair = |pair: LucasPair, sign| {
             let symbols = vec![Symbol::new(pair.d(), sign)];
@@ -48,6 +58,10 @@ impl Rule {
             Family::Bases(bases) => vec![Self {
                 even: even && bases.iter().all(|base| base % 2 == 1),
                 ..rule(Element::Bases(bases.clone()), 1, Vec::new())
+            }],
+            Family::Weak(bases) => vec![Self {
+                even,
+                ..rule(Element::Weak(bases.clone()), 1, Vec::new())
             }],
             &Family::Korselt(sign) => vec![rule(Element::Group(sign), sign, Vec::new())],
             &Family::Sequence(pair) => vec![of_pair(pair, 1), of_pair(pair, -1)],
@@ -60,6 +74,24 @@ impl Rule {
         }
     }
 
+    /// The rule for those of its numbers that follow the `partner` too.
+    pub(super) fn paired_with(&self, partner: Self) -> Self {
+        Self {
+            symbols: partner.symbols,
+            partner: Some((partner.element, partner.sign)),
+            ..self.clone()
+        }
+    }
+
+    /// Whether the wanted classes leave room for its symbols.
+    pub(super) fn is_possible(&self) -> bool {
+        self.even
+            || self
+                .residues
+                .as_ref()
+                .is_none_or(|kept| kept.allow(&self.symbols))
+    }
+
     /// s(p), if the prime p can divide one of the rule's numbers.
     #[inline]
     pub(super) fn sign_of(&self, p: u64) -> Option<i8> {
@@ -68,9 +100,9 @@ impl Rule {
         is_allowed.then(|| self.element.sign_of(p))?
     }
 
-    /// Whether a number that passes the rule's test is in its class. Only words meet a symbol.
+    /// Whether a number that passes the rule's test is in its class.
     pub(super) fn owns(&self, n: impl Width) -> bool {
-        self.symbols.iter().all(|symbol| symbol.holds(n.low()))
+        self.symbols.iter().all(|symbol| symbol.holds(n))
     }
 
     /// n - e. In a word it is 0 in place of 2^64, which only lets that one number pass.
@@ -87,6 +119,10 @@ impl Rule {
     /// Under Korselt's criterion no prime is repeated. None is large, since p - e divides n/p - 1.
     pub(super) fn is_korselt(&self) -> bool {
         matches!(self.element, Element::Group(_))
+    }
+
+    pub(super) fn may_have_large_prime(&self) -> bool {
+        !self.is_korselt() && !matches!(self.partner, Some((Element::Group(_), _)))
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::sync::Mutex;
 
-use super::kind::{Column, Kind};
+use super::column::{Column, Combination};
+use super::kind::Kind;
 use super::plan::Plan;
 use super::unit::{Hit, Unit, Yield};
 use crate::control::lock;
@@ -39,8 +40,10 @@ impl<E> Sink<E> for Mutex<Vec<Hit>> {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Count {
-    /// What was counted.
+    /// What was counted, or its first part.
     pub kind: Kind,
+    /// All that each number is.
+    pub combination: Combination,
     /// The bases that each number passes: one, several in a joint census, or none for a kind that
     /// has none.
     pub bases: Vec<u64>,
@@ -107,7 +110,8 @@ impl<'a> Tally<'a> {
             for ((column, &cell), total) in self.columns.iter().zip(row).zip(&mut totals) {
                 *total = total.saturating_add(cell);
                 counts.push(Count {
-                    kind: column.kind,
+                    kind: column.kind.first(),
+                    combination: column.kind,
                     bases: column.bases.clone(),
                     lucas: column.pair.map(|pair| (pair.p, pair.q)),
                     from: self.plan.query().low,

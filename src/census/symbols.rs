@@ -1,5 +1,6 @@
 //! Conditions on a Jacobi symbol (d/n), which repeat with n.
 
+use crate::arith::Width;
 use crate::criteria::sequence::symbol;
 use crate::factor;
 
@@ -20,8 +21,12 @@ impl Symbol {
         }
     }
 
-    pub(super) fn holds(self, n: u64) -> bool {
-        symbol(self.d, &n) == self.value
+    pub(super) fn holds(self, n: impl Width) -> bool {
+        self.value
+            == match n.narrow() {
+                Some(n) => symbol(self.d, &n),
+                None => symbol(self.d, &dashu_int::UBig::from(n.wide())),
+            }
     }
 
     /// Whether the symbol is 0 for every multiple of the prime p.

@@ -2,9 +2,11 @@
 //! spelling or expression.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use dashu_int::ops::{RemEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use zeroize::Zeroizing;
 
+use crate::census::Residues;
 use crate::cli::read::number;
 use crate::cli::write::{Format, quote};
 use crate::criteria::LucasPair;
@@ -83,4 +85,46 @@ pub(crate) fn lucas(text: &str) -> Result<LucasPair> {
         p: size(p)?,
         q: size(q)?,
     })
+}
+
+/// The modulus and the classes of `M:R,...`. Spaces may part the classes too, as in a table's cell.
+pub(crate) fn classes(text: &str) -> Result<(UBig, Vec<UBig>)> {
+    let refuse = |fault: &str| Error::invalid(format!("{} {fault}", quote(text.trim())));
+    let (modulus, classes) = (text.split_once(':'))
+        .ok_or_else(|| refuse("has no colon: write M:R, such as 4:3 or 5:2,3"))?;
+    let is_spaced = classes.bytes().all(|b| b == b' ' || b.is_ascii_digit());
+    let classes = if is_spaced {
+        Vec::from_iter(classes.split_whitespace()).join(",")
+    } else {
+        classes.to_owned()
+    };
+    let modulus = number::parse(modulus)?;
+    if modulus < IBig::ONE {
+        return Err(refuse("has a modulus below 1"));
+    }
+    // -1 is the usual name of the last class.
+    let reduced = |class: IBig| match (&class).unsigned_abs() < (&modulus).unsigned_abs() {
+        true => Ok(class.rem_euclid(&modulus)),
+        false => Err(refuse("has a class that is not below its modulus")),
+    };
+    let classes = number::parse_list(&classes)?
+        .into_iter()
+        .map(reduced)
+        .collect::<Result<_>>()?;
+    Ok((modulus.unsigned_abs(), classes))
+}
+
+/// The same for a census, whose modulus is a word.
+pub(crate) fn residues(text: &str) -> Result<Residues> {
+    let (modulus, classes) = classes(text)?;
+    let too_large = |_| {
+        Error::invalid(format!(
+            "{} has a modulus of 2^64 or more",
+            quote(text.trim())
+        ))
+    };
+    Ok(Residues::new(
+        modulus.try_into().map_err(too_large)?,
+        classes.into_iter().flat_map(u64::try_from),
+    ))
 }

@@ -3,8 +3,8 @@
 
 use super::lucas::NoParameters;
 use super::small::DIVISORS;
-use super::{LucasPair, LucasTest, fermat as base_tests, lucas as lucas_tests};
-use crate::arith::{Montgomery, Ring, pow_mod};
+use super::{LucasPair, LucasTest, PROVEN_BASES, fermat as base_tests, lucas as lucas_tests};
+use crate::arith::{Montgomery, Natural, Ring, pow_mod};
 
 /// Trial division by this many odd primes leaves one number in five for the first power.
 const TRIAL_DIVISORS: usize = 48;
@@ -22,15 +22,64 @@ pub(crate) enum Flaw {
     Lucas(u64),
 }
 
+/// The least strong pseudoprimes to the first 1, 4, 7 and 10 prime bases (OEIS A014233). That to the first
+/// 13 is far above 2^64.
+const FIRST_FAILURES: [u64; 4] = [
+    2047,
+    3_215_031_751,
+    341_550_071_728_321,
+    3_825_123_056_546_413_051,
+];
+
 /// Whether n is prime, exactly, for every word.
+///
+/// It rests on the first prime bases alone. So factoring, proofs and the census owe nothing to
+/// Baillie-PSW or to the list that vouches for it, and can be used to check both.
 #[inline]
 pub(crate) fn is_prime(n: u64) -> bool {
-    n > 1 && flaw(n).is_none()
+    match n > 1 && trial_flaw(n).is_none() {
+        true if n >= TRIAL_DECIDES_BELOW => is_prime_by_powers(&Montgomery::new(n)),
+        is_prime => is_prime,
+    }
 }
 
-/// What shows n >= 2 to be composite, unless it is prime.
+/// [`is_prime`] without the trial division, for a modulus above the bases.
+pub(crate) fn is_prime_by_powers(ring: &Montgomery) -> bool {
+    let n = *Ring::modulus(ring);
+    let groups = FIRST_FAILURES.partition_point(|&failure| failure <= n);
+    base_tests::strong(ring, &2)
+        && (PROVEN_BASES[1..].as_chunks().0[..groups].iter()).all(|bases| passes_three(ring, bases))
+}
+
+/// The strong test to three bases at once, which keeps the multiplier busy.
+fn passes_three(ring: &Montgomery, bases: &[u64; 3]) -> bool {
+    let (odd, twos) = Ring::modulus(ring).split_below();
+    let (one, minus_one) = (ring.one(), Ring::neg(ring, &ring.one()));
+    let (mut squares, mut powers) = (bases.map(|base| ring.residue(base)), [one; 3]);
+    for bit in 0..odd.bits() {
+        for (square, power) in squares.iter_mut().zip(&mut powers) {
+            *power = ring.mul(
+                *power,
+                std::hint::select_unpredictable(odd.has_bit(bit), *square, one),
+            );
+            *square = ring.mul(*square, *square);
+        }
+    }
+    powers.into_iter().all(|power| {
+        let mut chain = std::iter::successors(Some(power), |&x| Some(ring.mul(x, x))).take(twos);
+        power == one || chain.any(|x| x == minus_one)
+    })
+}
+
+/// What shows n >= 2 to be composite by Baillie-PSW, unless it is prime.
 #[inline]
 pub(crate) fn flaw(n: u64) -> Option<Flaw> {
+    trial_flaw(n)
+        .or_else(|| (n >= TRIAL_DECIDES_BELOW).then(|| flaw_by_powers(&Montgomery::new(n)))?)
+}
+
+#[inline]
+fn trial_flaw(n: u64) -> Option<Flaw> {
     let proper = |prime| (prime != n).then_some(Flaw::Factor(prime));
     if n.is_multiple_of(2) {
         return proper(2);
@@ -45,18 +94,14 @@ pub(crate) fn flaw(n: u64) -> Option<Flaw> {
             return proper(divisor.prime);
         }
     }
-    if n < TRIAL_DECIDES_BELOW {
-        return None;
-    }
-    flaw_by_powers(&Montgomery::new(n))
+    None
 }
 
 /// [`flaw`] without the trial division, for a modulus from 3.
 ///
-/// No strong pseudoprime to base 2 in Feitsma and Galway's complete list below 2^64 passes the
-/// extra strong Lucas test. The census's kind `bpsw` takes Selfridge's test, so it is not judged by
-/// itself.
-pub(crate) fn flaw_by_powers(ring: &Montgomery) -> Option<Flaw> {
+/// No strong pseudoprime to base 2 below 2^64 passes the extra strong Lucas test. Feitsma and
+/// Galway's list shows that, and so does the census of `strong+extra-strong-lucas`.
+fn flaw_by_powers(ring: &Montgomery) -> Option<Flaw> {
     let n = Ring::modulus(ring);
     if !base_tests::strong(ring, &2) {
         return Some(Flaw::BaseTwo);

@@ -4,7 +4,7 @@ use super::ecm::{Level, ecm};
 use super::rho::rho;
 use crate::arith::{Montgomery, Natural};
 use crate::criteria::small::DIVISORS;
-use crate::criteria::word::flaw_by_powers;
+use crate::criteria::word::is_prime_by_powers;
 
 /// The prime factors of n, ascending and with multiplicity. 0 and 1 have none.
 pub(crate) fn word(mut n: u64) -> Vec<u64> {
@@ -42,7 +42,7 @@ fn split(n: u64, primes: &mut Vec<u64>) {
         return primes.push(n);
     }
     let ring = Montgomery::new(n);
-    if flaw_by_powers(&ring).is_none() {
+    if is_prime_by_powers(&ring) {
         return primes.push(n);
     }
     let divisor = n.exact_sqrt().unwrap_or_else(|| divisor(&ring, n));

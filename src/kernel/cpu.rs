@@ -1,10 +1,8 @@
 //! Which kernels run. A vector kernel needs a token, and only detection can make one.
 //! In unit tests the AVX-512 tokens prove only AVX2 and FMA, which is all that `stand_in` needs.
 
-use std::fmt;
-use std::str::FromStr;
-
 use crate::error::{Error, Result};
+use crate::names::named;
 
 /// A family of kernels. The choice never changes a result.
 ///
@@ -51,25 +49,7 @@ impl Backend {
     }
 }
 
-impl fmt::Display for Backend {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-impl FromStr for Backend {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let named = Self::ALL.into_iter().find(|backend| backend.name() == name);
-        named.ok_or_else(|| {
-            let names = Self::ALL.map(Self::name).join(", ");
-            Error::invalid(format!(
-                "there is no back end {name:?}: the back ends are {names}"
-            ))
-        })
-    }
-}
+named!(Backend, "back end");
 
 /// Defines a token that proves the listed features, and so those that Rust takes them to imply.
 macro_rules! token {

@@ -6,14 +6,12 @@
 //! | `verify` | Checks steps against their theorems. Only this part and `text` need be trusted. |
 //! | `text` | The formats of Math::Prime::Util, PARI/GP and Primo. |
 //! | `search` | Finds steps, by Atkin and Morain's method. |
-//! | `wide` | Exact primality and factors for the census's numbers above 2^64. |
 
 mod certificate;
 mod search;
 mod step;
 mod text;
 mod verify;
-pub(crate) mod wide;
 
 pub use certificate::{Certificate, CertificateFormat, Validity};
 use dashu_int::UBig;
@@ -63,7 +61,7 @@ pub(crate) fn confirm_within(primes: &[UBig], effort: f64, control: &Control) ->
     Ok(true)
 }
 
-fn confirm(n: &UBig, control: &Control) -> Result<bool> {
+pub(crate) fn confirm(n: &UBig, control: &Control) -> Result<bool> {
     let quest = search::Quest {
         curves_only: false,
         seed: [0; 32],

@@ -24,10 +24,10 @@ use triples::Triples;
 use super::check_bases;
 use super::pairs::scout;
 use crate::arith::{Big, boxed};
+use crate::census::exact::factors;
 use crate::control::Control;
 use crate::criteria::fermat::strong;
 use crate::error::{Error, Result};
-use crate::proof::wide::factors;
 
 /// A size is refused if one result would take more terms than this, about a minute's sieving.
 const MOST_TERMS: f64 = 4e9;

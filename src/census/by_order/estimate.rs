@@ -3,15 +3,17 @@
 use rayon::prelude::*;
 
 use super::large::{
-    Base, PossibleOrder, by_thinning, character_share, divisors, leaf_characters, of_order,
-    searching_pays,
+    Base, PossibleOrder, Way, by_thinning, character_share, choose, divisors, leaf_characters,
+    of_order, symbol_share,
 };
 use super::orders::{Prime, orders};
 use super::outliers::outliers;
 use super::table::repeating;
+use super::tree::split;
 use crate::arith::{Progression, Width, gcd};
 use crate::census::cost::{self, ANCHOR, BRANCH, CHILD, SCALE, TEST};
 use crate::census::element::Element;
+use crate::census::kind::Family;
 use crate::census::rule::Rule;
 use crate::control::Control;
 use crate::error::Result;
@@ -47,6 +49,7 @@ pub(in crate::census) struct Stretch {
 pub(super) fn test_cost(rule: &Rule) -> f64 {
     match rule.element {
         Element::Bases(_) | Element::Group(1) => TEST,
+        Element::Weak(_) => 2.0 * TEST,
         Element::Unit(_) => TEST * cost::LUCAS,
         Element::Group(_) => TEST * cost::LUCAS * 1.6,
     }
@@ -54,11 +57,15 @@ pub(super) fn test_cost(rule: &Rule) -> f64 {
 
 /// One cofactor at a leaf, where only those with the right symbols are tested.
 pub(super) fn term_cost(rule: &Rule) -> f64 {
-    cost::LOOK_UP + (test_cost(rule) - cost::LOOK_UP) * cost::symbol_share(rule.symbols.len())
+    let floor = cost::look_up(rule.symbols.len());
+    floor + (test_cost(rule) - floor) * cost::symbol_share(rule.symbols.len())
 }
 
 /// The largest prime of the table, for a census of this range.
 pub(super) fn table_limit(rule: &Rule, low: u128, high: u128) -> u64 {
+    if matches!(rule.partner, Some((_, -1))) {
+        return cost::paired_table(high - low).min(high.isqrt().low());
+    }
     let scale = cost::table_scale(rule.element.leading().len(), rule.strong);
     let limit = scale * ((high - low) as f64 * term_cost(rule) / TEST).cbrt();
     let characters = leaf_characters(rule, &Base::all(&rule.element));
@@ -74,7 +81,10 @@ fn terms(width: u128, m: u64, step: u64) -> u128 {
 
 /// The costs of a census's trees.
 pub(in crate::census) struct Forecast {
+    /// Where a partner splits the rule, this is the part with the dearest tree.
     rule: Rule,
+    /// How many of the partner's classes have a tree, and whether they leave a rest.
+    classes: (usize, bool),
     bases: Vec<Base>,
     /// How many quadratic characters can thin a leaf.
     characters: usize,
@@ -95,11 +105,16 @@ pub(in crate::census) struct Forecast {
 impl Forecast {
     /// For one of so many `passes`. Many make for long units, so each is estimated in less detail.
     pub(in crate::census) fn new(
-        rule: Rule,
+        (rule, partner): (Rule, Option<&Family>),
         (low, high): (u128, u128),
         passes: usize,
         control: &Control,
     ) -> Result<Self> {
+        let (paired, rest) = split(&rule, partner, high - low);
+        let classes = (paired.len(), rest.is_some());
+        let rule = rest
+            .or(paired.into_iter().next().map(|(_, rule)| rule))
+            .unwrap_or(rule);
         let most_node = ((1 << 35) / passes as u64)
             .min((1 << 39) / (passes as u64).pow(2))
             .max(1 << 22);
@@ -113,6 +128,7 @@ impl Forecast {
         let mut forecast = Self {
             characters: leaf_characters(&rule, &bases),
             bases,
+            classes,
             low,
             high,
             table_limit: table_limit(&rule, low, high),
@@ -164,11 +180,16 @@ impl Forecast {
     pub(in crate::census) fn smooth(&self, stretch: &Stretch, parts: u64) -> f64 {
         match &stretch.single {
             Some(anchor) => {
-                let (p, step) = (anchor.p, self.rule.step(anchor.order));
+                let (p, step) = (anchor.p, self.step(anchor));
                 SCALE * self.tree(p, step, self.width() / parts.wide())
             }
             None => stretch.smooth / parts as f64,
         }
+    }
+
+    fn step(&self, anchor: &Prime) -> u64 {
+        let (step, rank) = (self.rule.step(anchor.order), anchor.rank.0);
+        step.saturating_mul(rank / gcd(step, rank))
     }
 
     fn single(&self, anchor: Prime) -> Stretch {
@@ -222,7 +243,17 @@ impl Forecast {
 
     /// A leaf with so many cofactors.
     fn leaf(&self, terms: f64) -> f64 {
-        cost::leaf(terms, self.term_cost, self.characters)
+        let symbols = if self.rule.element.bases().is_empty() {
+            0
+        } else {
+            self.rule.symbols.len()
+        };
+        cost::leaf(
+            terms,
+            (self.term_cost, test_cost(&self.rule)),
+            (self.characters, symbols),
+        )
+        .0
     }
 
     /// The mean costs of an anchor near p.
@@ -230,7 +261,19 @@ impl Forecast {
         let (mut smooth, mut large, width) = (0.0, 0.0, self.width());
         let sweep = |step| self.sweep(p, terms(width, p, step));
         for &(index, share) in cost::indices(self.bases.len()) {
-            let step = (p / index).max(2);
+            let mut step = (p / index).max(2);
+            let (unsplit, (classes, has_rest)) = (terms(width, p, step).float(), self.classes);
+            let split = match cost::classes_that_pay(unsplit) {
+                count if p > self.table_limit && (has_rest || count == 0) => count.min(classes),
+                _ => classes,
+            };
+            smooth += share * split as f64 * cost::RANK;
+            if split < classes {
+                smooth += share * (ANCHOR + unsplit * TEST * cost::symbol_share(split));
+                continue;
+            } else if matches!(self.rule.partner, Some((_, -1))) {
+                step = step.saturating_mul(p / 4 + 1);
+            }
             smooth += share * self.tree(p, step, width);
             if self.wants(2)
                 && self.branches(p, terms(width, p, step).float())
@@ -261,8 +304,8 @@ impl Forecast {
 
     /// The searches of an anchor and of its dearer descendants, in the top `width` numbers of the range.
     fn searches(&self, anchor: &Prime, width: u128) -> f64 {
-        let (p, step) = (anchor.p, self.rule.step(anchor.order));
-        if self.rule.is_korselt() || p > self.table_limit {
+        let (p, step) = (anchor.p, self.step(anchor));
+        if !self.rule.may_have_large_prime() || p > self.table_limit {
             return 0.0;
         }
         let followers = |q: u64, smaller| smaller + usize::from(self.repeating.contains(&q));
@@ -282,9 +325,9 @@ impl Forecast {
             let room = (SINGLE * width.isqrt().low()).min(self.most_node) / m / step;
             let children = self.singles[..count].iter().enumerate();
             for (i, child) in children.take_while(|(_, q)| q.p <= room) {
-                let (q, order) = (child.p, child.order);
+                let (q, order) = (child.p, self.step(child));
                 let gain = order / gcd(step % order, order);
-                if q * gain <= room
+                if q.saturating_mul(gain) <= room
                     && child.signature == anchor.signature
                     && !step.is_multiple_of(q)
                 {
@@ -303,12 +346,14 @@ impl Forecast {
         self.bases
             .iter()
             .any(|base| base.root != self.bases[0].root)
+            || self.rule.partner.is_some()
     }
 
     /// The cofactors of m in the top `width` numbers of the range that could be large primes.
     fn candidates(&self, m: u64, width: u128) -> Option<Progression> {
         let least = ((self.high - width) / m.wide()).max(self.high.isqrt()) + 1;
-        Progression::new(least, 1, 0, self.high / m.wide()).filter(|_| !self.rule.is_korselt())
+        Progression::new(least, 1, 0, self.high / m.wide())
+            .filter(|_| self.rule.may_have_large_prime())
     }
 
     fn value_search(&self, bits: f64, candidates: Progression) -> f64 {
@@ -319,7 +364,7 @@ impl Forecast {
     fn sweep(&self, m: u64, terms: u128) -> f64 {
         let root = self.bases[0].root;
         let sweep = cost::search(root.test_cost(m / 2), terms, self.high / m.wide())
-            * cost::symbol_share(self.rule.symbols.len());
+            * symbol_share(root, self.rule.symbols.len(), terms.float());
         if !self.has_several_roots() {
             return sweep;
         }
@@ -327,7 +372,7 @@ impl Forecast {
         cost::gcd(bits).min(sweep * character_share(&self.bases, self.rule.strong, terms.float()))
     }
 
-    /// The mean cost of a node's large primes, taken order by order as `Large::order_by_order` does it.
+    /// The mean cost of a node's large primes, with the choice that the search makes for each order.
     fn node(&self, m: u64, step: u64, width: u128) -> f64 {
         let (whole, base) = (self.sweep(m, terms(width, m, step)), self.bases[0]);
         if whole < cost::SPLITTING || self.has_several_roots() {
@@ -360,13 +405,12 @@ impl Forecast {
             if alone == 0.0 {
                 continue;
             }
-            let is_searched = searched == thinning || searching_pays(&orders[i..], whole, price);
+            let choice = (searched != thinning).then(|| choose(&orders[i..], [], whole, price));
+            let is_searched = choice
+                .as_ref()
+                .is_none_or(|choice| choice.way == Way::Search);
+            let at_stake = choice.map_or_else(|| price(order), |choice| choice.at_stake);
             searched = if is_searched { thinning } else { 0 };
-            let at_stake = if is_searched {
-                price(order)
-            } else {
-                whole / thinning as f64
-            };
             let (success, effort) = cost::factoring(order.bits(base.root), at_stake);
             total += alone * (effort + (1.0 - success) * at_stake);
             leaders.extend((!is_searched && success < 1.0).then_some((thinning, success)));

@@ -8,7 +8,8 @@
 
 use std::sync::LazyLock;
 
-use crate::arith::{Progression, Width, gcd};
+use super::conditions::Conditions;
+use crate::arith::{Progression, Width};
 use crate::census::rule::Rule;
 use crate::control::Control;
 use crate::error::Result;
@@ -17,9 +18,6 @@ use crate::primes::sieve::Primes;
 
 /// Enough tests that those which pass one base fill a block for the next.
 const BATCH: usize = 8 * BLOCK;
-
-/// The longest table of residues, which stays in the second-level cache.
-const LONGEST: u64 = 1 << 18;
 
 /// No screen goes beyond this prime.
 pub(super) const MOST_SCREENED: u64 = 1 << 13;
@@ -42,38 +40,6 @@ static GROUPS: LazyLock<(Vec<u64>, Vec<u64>)> = LazyLock::new(|| {
     (firsts, products)
 });
 
-/// For each residue mod its length, whether a rule's first symbols allow it. A look-up here costs a
-/// twentieth of a test.
-pub(super) struct Admitted(Vec<bool>);
-
-impl Admitted {
-    /// For a census of so many numbers.
-    pub(super) fn new(rule: &Rule, width: u128) -> Self {
-        let mut admitted = vec![true];
-        for symbol in &rule.symbols {
-            let (length, period) = (admitted.len() as u64, symbol.period());
-            let times = period / gcd(length, period);
-            if times <= LONGEST.min(width.isqrt().low()) / length {
-                admitted = admitted.repeat(times as usize);
-                let table = symbol.table();
-                admitted
-                    .iter_mut()
-                    .zip(table.iter().cycle())
-                    .for_each(|(all, this)| *all &= this);
-            }
-        }
-        Self(admitted)
-    }
-
-    #[inline]
-    fn place(&self, n: impl Width) -> usize {
-        match self.0.len() {
-            1 => 0,
-            length => n.modulo(length as u64) as usize,
-        }
-    }
-}
-
 /// A cofactor that has passed.
 pub(super) struct Passed<W> {
     pub(super) n: W,
@@ -84,7 +50,6 @@ pub(super) struct Passed<W> {
 
 pub(super) struct LeafTests<'a, W> {
     rule: &'a Rule,
-    admitted: &'a Admitted,
     control: &'a Control,
     /// What waits for each screen, and then for the two tests. The cofactors whose products fit one
     /// double are tested apart from the others, and faster.
@@ -131,10 +96,9 @@ fn first_stage(last_prime: u64, most: impl Width, screens: bool) -> usize {
 }
 
 impl<'a, W: Width> LeafTests<'a, W> {
-    pub(super) fn new(rule: &'a Rule, admitted: &'a Admitted, control: &'a Control) -> Self {
+    pub(super) fn new(rule: &'a Rule, control: &'a Control) -> Self {
         Self {
             rule,
-            admitted,
             control,
             batches: Default::default(),
             passed: Vec::new(),
@@ -143,13 +107,14 @@ impl<'a, W: Width> LeafTests<'a, W> {
 
     /// Has each cofactor of node m tested, sooner or later. If `screens` is set, only those are wanted
     /// that have no prime above the last one of m, which is at most [`MOST_SCREENED`].
+    /// So many of the `conditions` may leave some out.
     #[inline]
     pub(super) fn add(
         &mut self,
-        m: W,
-        last_prime: u64,
+        (m, last_prime): (W, u64),
         cofactors: Progression<W>,
         screens: bool,
+        (conditions, count): (&Conditions, usize),
     ) -> Result<()> {
         let Progression {
             first: mut k,
@@ -158,34 +123,40 @@ impl<'a, W: Width> LeafTests<'a, W> {
         } = cofactors;
         let stage = first_stage(last_prime, most, screens);
         // A step that is too long to multiply is never taken.
-        let (table, leap) = (&self.admitted.0, m.wrapping_mul(&step));
-        let (mut place, stride) = (self.admitted.place(m * k), self.admitted.place(leap));
-        let (mut exponent, mut left) = (self.rule.exponent(m * k), cofactors.len());
-        while left > W::ZERO {
-            let batch = self.batches[stage].get_or_insert_with(LeafBatch::new);
-            let (mut len, taken) = (batch.len, left.capped().min((BATCH - batch.len) as u64));
-            if table.len() == 1 {
-                let new = len..len + taken as usize;
-                batch.last_primes[new.clone()].fill(last_prime);
-                for term in batch.cofactors[new.clone()]
-                    .iter_mut()
-                    .zip(&mut batch.exponents[new.clone()])
-                {
-                    (*term.0, *term.1) = (k, exponent);
-                    (k, exponent) = (k.wrapping_add(&step), exponent.wrapping_add(&leap));
+        let (leap, mut left) = (m.wrapping_mul(&step), cofactors.len());
+        if count > 0 {
+            let Some(mut cursors) = conditions.start(count, m * k, leap, left) else {
+                return Ok(());
+            };
+            let long_step = step.wrapping_mul(&64.into());
+            while left > W::ZERO {
+                let taken = left.capped().min(64);
+                let mut bits = cursors.next_word(taken as u32);
+                while bits != 0 {
+                    let k = k + step * u64::from(bits.trailing_zeros()).into();
+                    self.push(stage, (k, self.rule.exponent(m * k), last_prime))?;
+                    bits &= bits - 1;
                 }
-                len = new.end;
-            } else {
-                // Every cofactor is written, and kept if it is admitted. So no branch depends on that.
-                for _ in 0..taken {
-                    batch.set(len, (k, exponent, last_prime));
-                    len += usize::from(table[place]);
-                    (k, exponent) = (k.wrapping_add(&step), exponent.wrapping_add(&leap));
-                    place = (place + stride).min((place + stride).wrapping_sub(table.len()));
+                (k, left) = (k.wrapping_add(&long_step), left - taken.into());
+                if left.low() % (1 << 26) < 64 {
+                    self.control.check()?;
                 }
             }
-            (batch.len, left) = (len, left - taken.into());
-            if len == BATCH {
+        }
+        let mut exponent = self.rule.exponent(m.wrapping_mul(&k));
+        while left > W::ZERO {
+            let batch = self.batches[stage].get_or_insert_with(LeafBatch::new);
+            let new = batch.len..batch.len + left.capped().min((BATCH - batch.len) as u64) as usize;
+            batch.last_primes[new.clone()].fill(last_prime);
+            for term in batch.cofactors[new.clone()]
+                .iter_mut()
+                .zip(&mut batch.exponents[new.clone()])
+            {
+                (*term.0, *term.1) = (k, exponent);
+                (k, exponent) = (k.wrapping_add(&step), exponent.wrapping_add(&leap));
+            }
+            (batch.len, left) = (new.end, left - (new.len() as u64).into());
+            if batch.len == BATCH {
                 self.empty(stage)?;
             }
         }
@@ -196,8 +167,7 @@ impl<'a, W: Width> LeafTests<'a, W> {
     #[inline]
     pub(super) fn add_each(
         &mut self,
-        m: W,
-        last_prime: u64,
+        (m, last_prime): (W, u64),
         (mut cofactors, most): (impl Iterator<Item = W>, W),
         screens: bool,
     ) -> Result<()> {

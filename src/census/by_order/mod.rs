@@ -11,8 +11,10 @@
 //! small prime, and at most one large one. `walk` spells out the small primes of n from the largest,
 //! its *anchor*, downwards, until the cofactors n/m are few enough to test. `large` finds the
 //! cofactors that are one large prime. `rest` has the few numbers of the classes that get no tree.
+//! `tree` holds what the walks share, and splits a rule by the classes of its partner.
 //! docs/algorithms.md has the argument that nothing is missed.
 
+mod conditions;
 mod estimate;
 mod large;
 mod leaves;
@@ -22,10 +24,11 @@ mod outliers;
 mod powers;
 mod rest;
 mod table;
+mod tree;
 mod walk;
 
 pub(super) use estimate::{Forecast, Stretch};
 #[cfg(feature = "internals")]
 pub(super) use orders::orders;
 pub(super) use rest::past_the_trees;
-pub(super) use walk::Tree;
+pub(super) use tree::Forest;

@@ -34,8 +34,8 @@ pub(super) fn outliers(
     control: &Control,
 ) -> Result<Vec<Prime>> {
     let (width, least, table_limit) = (high - low, least.wide(), table_limit.wide());
-    let bases = match &rule.element {
-        Element::Bases(bases) if width / MANY >= table_limit && table_limit > 0 => bases,
+    let bases = match rule.element.bases() {
+        bases @ [_, ..] if width / MANY >= table_limit && table_limit > 0 => bases,
         _ => return Ok(Vec::new()),
     };
     let many = MANY.max(width / table_limit / (MOST_ORDERS / passes as u128).max(16));
@@ -43,6 +43,8 @@ pub(super) fn outliers(
     let first = Rule {
         element: Element::Bases(vec![bases[0]]),
         strong: false,
+        symbols: Vec::new(),
+        partner: None,
         ..rule.clone()
     };
     let (large, control) = (Large::new(&first, high), control.silent());

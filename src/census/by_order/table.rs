@@ -38,6 +38,8 @@ pub(super) struct Member {
     pub(super) order: u32,
     /// e s(p). As p = s(p) mod l(p), the rest of n is this mod l(p).
     pub(super) sign: i8,
+    /// The same two for the partner.
+    pub(super) rank: (u32, i8),
     /// How many members may come after this one in a product: the smaller ones, and itself if its
     /// square can divide a wanted n.
     pub(super) followers: u32,
@@ -60,6 +62,7 @@ impl PrimeTable {
                 order,
                 sign,
                 signature,
+                rank,
             } in primes
             {
                 if (kins.get(number as usize)).is_none_or(|kin| kin.signature != signature) {
@@ -80,6 +83,7 @@ impl PrimeTable {
                     p: p as u32,
                     order: order as u32,
                     sign: sign * rule.sign,
+                    rank: (rank.0 as u32, rank.1),
                     followers: index + u32::from(repeats),
                     reach,
                 });

@@ -15,97 +15,22 @@
 
 use std::ops::Range;
 
-use super::estimate::{table_limit, term_cost, test_cost};
-use super::large::{Large, LargeQuery};
-use super::leaves::{Admitted, LeafTests, MOST_SCREENED, Passed};
-use super::orders::{Prime, orders};
-use super::table::{Kin, Member, PrimeTable};
-use crate::arith::{Progression, Width};
+use super::large::LargeQuery;
+use super::leaves::{LeafTests, Passed};
+use super::orders::{Prime, Sieving, orders, with_ranks};
+use super::table::{Kin, Member};
+use super::tree::{Forest, Tree};
+use crate::arith::{Progression, Width, gcd_wide};
 use crate::census::cost;
-use crate::census::element::Element;
+use crate::census::exact::{factors, is_prime};
 use crate::census::rule::{Rule, Signature};
 use crate::census::unit::Branches;
 use crate::control::Control;
 use crate::error::Result;
 use crate::kernel::word::{Parent, Scratch};
-use crate::proof::wide::factors;
 
 /// So many children of a node at most wait to be visited.
 const SIFTED_AT_ONCE: usize = 1 << 16;
-
-/// What the work units of one pass share.
-pub(in crate::census) struct Tree {
-    rule: Rule,
-    /// The largest prime that counts as small.
-    root: u64,
-    table: PrimeTable,
-    /// An anchor above this has too few cofactors to pay for its signature.
-    signed_limit: u64,
-    large: Large,
-    admitted: Admitted,
-    /// How many quadratic characters can thin a leaf.
-    characters: usize,
-    /// The cost of one cofactor at a leaf.
-    term_cost: f64,
-    /// The cost of its test alone.
-    test_cost: f64,
-}
-
-impl Tree {
-    pub(in crate::census) fn new(
-        rule: Rule,
-        (low, high): (u128, u128),
-        control: &Control,
-    ) -> Result<Self> {
-        let (limit, large) = (table_limit(&rule, low, high), Large::new(&rule, high));
-        let signed_limit = ((high - low).float() / cost::THINNED_TERMS).sqrt() as u64;
-        Ok(Self {
-            root: high.isqrt().low(),
-            table: PrimeTable::new(&rule, limit, control)?,
-            signed_limit: if rule.strong { signed_limit } else { u64::MAX },
-            characters: large.leaf_characters(),
-            large,
-            admitted: Admitted::new(&rule, high - low),
-            term_cost: term_cost(&rule),
-            test_cost: test_cost(&rule),
-            rule,
-        })
-    }
-
-    /// The cost of a cofactor that is screened for primes above `last_prime`, if that pays.
-    #[inline]
-    fn screened_cost(&self, last_prime: u64) -> Option<f64> {
-        if last_prime > MOST_SCREENED {
-            return None;
-        }
-        let share = cost::screened_share(last_prime as u32, self.test_cost);
-        let cost = cost::LOOK_UP + (self.term_cost - cost::LOOK_UP) * share;
-        (share < 1.0).then_some(cost)
-    }
-
-    /// Composites of the unit, each once: all that meet the rule, and perhaps a few that do not. So
-    /// many units are `sharing` whatever this one factors. The width holds every number of the census.
-    pub(in crate::census) fn candidates<W: Width>(
-        &self,
-        mut unit: Branches,
-        sharing: u64,
-        control: &Control,
-    ) -> Result<Vec<u128>> {
-        unit.large &= !self.rule.is_korselt();
-        let walk = TreeWalk::<W> {
-            tree: self,
-            unit,
-            sharing,
-            control,
-            leaves: LeafTests::new(&self.rule, &self.admitted, control),
-            alive: Vec::new(),
-            scratch: Scratch::default(),
-            squared: Vec::new(),
-            found: Vec::new(),
-        };
-        walk.run()
-    }
-}
 
 /// A product m of small primes, of which `last` is the least.
 #[derive(Clone, Copy)]
@@ -137,8 +62,11 @@ impl From<Member> for Last {
     }
 }
 
-struct TreeWalk<'a, W> {
+pub(super) struct TreeWalk<'a, W> {
+    forest: &'a Forest,
+    /// The tree at hand, and how many of its rule's symbols the wanted n have.
     tree: &'a Tree,
+    symbols: usize,
     unit: Branches,
     sharing: u64,
     control: &'a Control,
@@ -151,44 +79,135 @@ struct TreeWalk<'a, W> {
     found: Vec<u128>,
 }
 
-impl<W: Width> TreeWalk<'_, W> {
-    fn run(mut self) -> Result<Vec<u128>> {
-        let (tree, (low, high)) = (self.tree, self.unit.anchors);
-        let primes_left = tree.rule.factors.map(|factors| factors - 1);
-        for (kin, member) in tree.table.between(low, high) {
-            let last = Last::from(member);
-            if let Some(mut cofactors) = self.anchor(last.p, member.order.into(), member.sign) {
-                cofactors.most = self.largest_cofactor(cofactors.most, last, primes_left);
-                self.visit(Node {
-                    m: last.p.into(),
-                    last,
-                    kin,
-                    cofactors,
-                    primes_left,
-                })?;
+impl<'a, W: Width> TreeWalk<'a, W> {
+    pub(super) fn new(
+        forest: &'a Forest,
+        tree: &'a Tree,
+        mut unit: Branches,
+        sharing: u64,
+        control: &'a Control,
+    ) -> Self {
+        unit.large &= tree.rule.may_have_large_prime();
+        Self {
+            forest,
+            tree,
+            symbols: 0,
+            unit,
+            sharing,
+            control,
+            leaves: LeafTests::new(&forest.rule, control),
+            alive: Vec::new(),
+            scratch: Scratch::default(),
+            squared: Vec::new(),
+            found: Vec::new(),
+        }
+    }
+
+    /// A number may come more than once, from the walks of several classes.
+    pub(super) fn run(mut self) -> Result<Vec<u128>> {
+        let (forest, (low, high)) = (self.forest, self.unit.anchors);
+        let trees = || forest.classes.iter().chain(&forest.rest);
+        for tree in trees() {
+            (self.tree, self.symbols) = (tree, tree.rule.symbols.len());
+            for (kin, member) in tree.table.between(low, high) {
+                let (last, primes_left) = (Last::from(member), self.primes_after_anchor());
+                let rank = (member.rank.0.into(), member.rank.1);
+                if let Some(mut cofactors) =
+                    self.anchor(last.p, (member.order.into(), member.sign), rank)
+                {
+                    cofactors.most = self.largest_cofactor(cofactors.most, last, primes_left);
+                    self.visit(Node {
+                        m: last.p.into(),
+                        last,
+                        kin,
+                        cofactors,
+                        primes_left,
+                    })?;
+                }
             }
         }
-        let (low, signed) = (low.max(tree.table.limit + 1), high.min(tree.signed_limit));
+        let low = low.max(
+            trees()
+                .map(|tree| tree.table.limit + 1)
+                .min()
+                .unwrap_or(low),
+        );
+        let signed = high.min(forest.signed_limit);
         let unsigned = Rule {
             strong: false,
-            ..tree.rule.clone()
+            ..forest.rule.clone()
         };
+        let sieving = Sieving::new(if forest.classes.is_empty() { 0 } else { high });
         for (rule, low, high) in [
-            (&tree.rule, low, signed),
+            (&forest.rule, low, signed),
             (&unsigned, low.max(signed + 1), high),
         ] {
             for primes in orders(rule, low, high, self.control.cpu()) {
                 self.control.check()?;
-                for anchor in primes {
-                    self.visit_beyond_the_table(anchor, primes_left)?;
-                }
+                self.visit_beyond_the_tables(primes, &sieving)?;
                 self.settle_leaves();
             }
         }
         self.leaves.finish()?;
         self.settle_leaves();
-        self.found.retain(|&n| tree.rule.owns(n));
         Ok(self.found)
+    }
+
+    fn primes_after_anchor(&self) -> Option<u32> {
+        self.forest.rule.factors.map(|factors| factors - 1)
+    }
+
+    /// Visits each anchor in each tree whose table lacks it, as far as its classes are split off.
+    fn visit_beyond_the_tables(&mut self, anchors: Vec<Prime>, sieving: &Sieving) -> Result<()> {
+        let forest = self.forest;
+        let splits = Vec::from_iter(anchors.iter().map(|anchor| self.classes_to_split(anchor)));
+        for tree in &forest.classes {
+            (self.tree, self.symbols) = (tree, tree.rule.symbols.len());
+            let own = anchors
+                .iter()
+                .zip(&splits)
+                .filter(|&(anchor, &split)| anchor.p > tree.table.limit && split > tree.place);
+            let own = own.map(|(&anchor, _)| anchor).collect();
+            for anchor in with_ranks(&tree.rule, own, sieving, self.control.cpu()) {
+                self.visit_beyond_the_table(anchor)?;
+            }
+        }
+        for (anchor, split) in anchors.into_iter().zip(splits) {
+            (self.tree, self.symbols) = match &forest.rest {
+                Some(rest) if anchor.p > rest.table.limit => (rest, split.min(rest.place)),
+                // Without its partner and its symbols, any tree has the rule itself.
+                None if split == 0 => (&forest.classes[0], 0),
+                _ => continue,
+            };
+            self.visit_beyond_the_table(anchor)?;
+        }
+        Ok(())
+    }
+
+    /// How many of the partner's classes get a walk of their own at this anchor. All do where a tree has
+    /// it in its table, or where they leave no rest and the split pays at all.
+    #[inline]
+    fn classes_to_split(&self, anchor: &Prime) -> usize {
+        let Forest { classes, rest, .. } = self.forest;
+        if classes.is_empty()
+            && rest
+                .as_ref()
+                .is_some_and(|rest| rest.rule.symbols.len() == self.forest.rule.symbols.len())
+            || classes
+                .iter()
+                .chain(rest)
+                .any(|tree| anchor.p <= tree.table.limit)
+        {
+            return usize::MAX;
+        }
+        let (low, high) = self.unit.range;
+        let terms = (high - low.min(high)).float()
+            / anchor.p as f64
+            / self.forest.rule.step(anchor.order) as f64;
+        match cost::classes_that_pay(terms) {
+            1.. if rest.is_none() => usize::MAX,
+            count => count,
+        }
     }
 
     /// Keeps those of the cofactors that have passed so far which belong to their leaves.
@@ -196,7 +215,7 @@ impl<W: Width> TreeWalk<'_, W> {
     /// Every anchor p passes its own leaf's test as the cofactor p, which is made only mod p. So a square
     /// k^2 is tested again, in lanes.
     fn settle_leaves(&mut self) {
-        let rule = &self.tree.rule;
+        let rule = &self.forest.rule;
         for passed in self.leaves.take_passed() {
             if self.belongs(&passed) {
                 match self.has_bases() && passed.k.checked_mul(&passed.k) == Some(passed.n) {
@@ -214,19 +233,24 @@ impl<W: Width> TreeWalk<'_, W> {
     }
 
     fn has_bases(&self) -> bool {
-        matches!(self.tree.rule.element, Element::Bases(_))
+        !self.forest.rule.element.bases().is_empty()
     }
 
     /// The table lacks some children of such an anchor, so it is a leaf, unless it needs only those up to
     /// the square root of its cofactors.
-    fn visit_beyond_the_table(&mut self, anchor: Prime, primes_left: Option<u32>) -> Result<()> {
+    fn visit_beyond_the_table(&mut self, anchor: Prime) -> Result<()> {
+        let primes_left = self.primes_after_anchor();
         let (table, Prime { p, order, .. }) = (&self.tree.table, anchor);
         let (m, sign) = (W::from(p), anchor.sign * self.tree.rule.sign);
-        let Some(cofactors) = self.anchor(p, order, sign) else {
+        let Some(cofactors) = self.anchor(p, (order, sign), anchor.rank) else {
             return Ok(());
         };
-        let signature = (p <= self.tree.signed_limit).then_some(anchor.signature);
+        let signature = (p <= self.forest.signed_limit).then_some(anchor.signature);
+        // The table has only the primes that the whole of its rule allows.
+        let is_whole = self.symbols == self.tree.rule.symbols.len()
+            && (self.tree.rule.partner.is_none() || anchor.rank.0 > 1);
         if primes_left == Some(2)
+            && is_whole
             && cofactors.most.isqrt() <= table.limit.into()
             && let Some(kin) = signature.and_then(|signature| table.kin(signature))
         {
@@ -255,9 +279,10 @@ impl<W: Width> TreeWalk<'_, W> {
         }
     }
 
-    /// The cofactors of a prime: they are e s(p) mod l(p), but not 1 itself. Under Korselt's criterion
+    /// The cofactors of a prime: they are e s(p) mod l(p), but not 1 itself, and the same for the rank.
+    /// Under Korselt's criterion
     /// they are above p, since p - e divides k - 1 and p does not repeat.
-    fn anchor(&self, p: u64, order: u64, sign: i8) -> Option<Progression<W>> {
+    fn anchor(&self, p: u64, (order, sign): (u64, i8), rank: (u64, i8)) -> Option<Progression<W>> {
         let step = W::from(self.tree.rule.step(order));
         let least = if self.tree.rule.is_korselt() {
             p + 1
@@ -265,7 +290,11 @@ impl<W: Width> TreeWalk<'_, W> {
             2
         };
         let most = W::cut(self.unit.range.1) / p.into();
-        Progression::new(step.plus(sign), step, least.into(), most)
+        by_rank(
+            Progression::new(step.plus(sign), step, least.into(), most)?,
+            W::ONE,
+            rank,
+        )
     }
 
     /// Drops the cofactors that are too small for this unit.
@@ -276,7 +305,7 @@ impl<W: Width> TreeWalk<'_, W> {
         let floor = if self.unit.smooth {
             1
         } else {
-            self.tree.root + 1
+            self.forest.root + 1
         };
         k.at_least(least.max(floor.into()))
     }
@@ -290,7 +319,12 @@ impl<W: Width> TreeWalk<'_, W> {
             .screened_cost(node.last.p)
             .filter(|_| !self.may_have_large(&node));
         let each = screened.unwrap_or(self.tree.term_cost);
-        let as_leaf = cost::leaf(wanted.len().float(), each, self.tree.characters);
+        let terms = match self.in_classes(node.m, wanted) {
+            Some(parts) if parts.is_empty() => return Ok(()),
+            Some(parts) => parts.iter().map(|part| part.len().float()).sum(),
+            None => wanted.len().float(),
+        };
+        let as_leaf = self.leaf_cost(terms, each).0;
         // Most nodes are leaves however few their children, which need not then be counted.
         let children = cost::branching_pays(as_leaf, 0).then(|| self.count_children(&node));
         match children.filter(|&children| cost::branching_pays(as_leaf, children)) {
@@ -302,48 +336,83 @@ impl<W: Width> TreeWalk<'_, W> {
         }
     }
 
+    /// The cofactors of each wanted class, if there are such classes and it pays to tell them apart.
+    #[inline]
+    fn in_classes(&self, m: W, k: Progression<W>) -> Option<Vec<Progression<W>>> {
+        let kept = self.tree.rule.residues.as_ref()?;
+        cost::classes_pay(k.len().float(), kept.classes.len()).then(|| kept.split(m, k).collect())
+    }
+
+    /// What a leaf costs, and whether it takes its cofactors off a wheel.
+    #[inline]
+    fn leaf_cost(&self, terms: f64, each: f64) -> (f64, bool) {
+        let symbols = if self.has_bases() { self.symbols } else { 0 };
+        cost::leaf(
+            terms,
+            (each, self.tree.test_cost),
+            (self.tree.characters, symbols),
+        )
+    }
+
     /// Has the cofactors of m tested. Its last prime comes with its signature, if that is known.
     #[inline(always)]
     fn leaf(
+        &mut self,
+        m: W,
+        last: (u64, Option<&Signature>),
+        wanted: Progression<W>,
+        screens: bool,
+    ) -> Result<()> {
+        match self.in_classes(m, wanted) {
+            Some(parts) => {
+                (parts.into_iter()).try_for_each(|part| self.test_all(m, last, part, screens))
+            }
+            None => self.test_all(m, last, wanted, screens),
+        }
+    }
+
+    #[inline]
+    fn test_all(
         &mut self,
         m: W,
         (last_prime, signature): (u64, Option<&Signature>),
         wanted: Progression<W>,
         screens: bool,
     ) -> Result<()> {
-        let thins = self.tree.characters > 0 && wanted.len().float() >= cost::THINNED_TERMS;
-        match signature.filter(|_| thins) {
-            Some(&signature) => self.thinned_leaf(m, (last_prime, signature), wanted, screens),
-            None => self.leaves.add(m, last_prime, wanted, screens),
-        }
-    }
-
-    /// Leaves out the cofactors whose quadratic characters do not fit the signature.
-    #[inline(never)]
-    fn thinned_leaf(
-        &mut self,
-        m: W,
-        (last_prime, signature): (u64, Signature),
-        wanted: Progression<W>,
-        screens: bool,
-    ) -> Result<()> {
+        let (tree, symbols) = (self.tree, self.symbols);
+        let has_wheel =
+            tree.characters + symbols > 0 && self.leaf_cost(wanted.len().float(), tree.term_cost).1;
+        let Some(&signature) = signature.filter(|_| has_wheel) else {
+            return (self.leaves).add(
+                (m, last_prime),
+                wanted,
+                screens,
+                (&tree.conditions, symbols),
+            );
+        };
         let take = |from, offsets: &[u64]| {
             let each = offsets.iter().map(|&offset| W::cut(from) + offset.into());
             self.leaves
-                .add_each(m, last_prime, (each, wanted.most), screens)
+                .add_each((m, last_prime), (each, wanted.most), screens)?;
+            self.control.check()
         };
-        (self.tree.large).cofactors(signature, wanted.cast(), self.tree.test_cost, take)
+        (tree.large).cofactors(
+            (m.wide(), signature, symbols),
+            wanted.cast(),
+            tree.test_cost,
+            take,
+        )
     }
 
     fn may_have_large(&self, node: &Node<W>) -> bool {
-        self.unit.large && node.cofactors.most > self.tree.root.into()
+        self.unit.large && node.cofactors.most > self.forest.root.into()
     }
 
     /// A node's cofactors go up to `most`. If none can have a large prime, each is also a product of the
     /// primes that may follow the last one.
     #[inline]
     fn largest_cofactor(&self, most: W, last: Last, primes_left: Option<u32>) -> W {
-        if self.unit.large && primes_left != Some(0) && most > self.tree.root.into() {
+        if self.unit.large && primes_left != Some(0) && most > self.forest.root.into() {
             return most;
         }
         let by_count = primes_left.map_or(most, |left| W::from(last.p).saturating_pow(left));
@@ -357,7 +426,11 @@ impl<W: Width> TreeWalk<'_, W> {
 
     /// How many primes may follow the node's last one and still leave room for the rest of k.
     fn count_children(&self, node: &Node<W>) -> usize {
-        let least_rest = if self.unit.smooth { 1 } else { self.tree.root };
+        let least_rest = if self.unit.smooth {
+            1
+        } else {
+            self.forest.root
+        };
         let room = (node.cofactors.most / least_rest.into()).capped();
         let room = match node.primes_left {
             Some(1) => 0,
@@ -390,23 +463,34 @@ impl<W: Width> TreeWalk<'_, W> {
         }
         let most = wanted.most.min(node.last.p.into());
         match Progression::new(wanted.first, wanted.step, 2.into(), most) {
-            Some(small) => self.leaves.add(node.m, node.last.p, small, false),
+            Some(small) => self.leaf(node.m, (node.last.p, None), small, false),
             None => Ok(()),
         }
     }
 
     /// A node that has room for a large prime is below the square root of the bound, so it fits a word.
     fn offer_large_primes(&mut self, node: &Node<W>, k: Progression<W>) -> Result<()> {
-        if let Some(candidates) = k.at_least((self.tree.root + 1).into()) {
+        let Some(all) = k.at_least((self.forest.root + 1).into()) else {
+            return Ok(());
+        };
+        let candidates: Progression = match self.in_classes(node.m, all).as_deref() {
+            Some([]) => return Ok(()),
+            Some([only]) if only.step.narrow().is_some() => only.cast(),
+            _ => all.cast(),
+        };
+        // A wanted class can give all the terms a common factor. Then only the first can be prime.
+        let primes = if gcd_wide(candidates.first, candidates.step) > 1 {
+            Vec::from_iter(Some(candidates.first).filter(|&first| is_prime(first)))
+        } else {
             let query = LargeQuery {
                 m: node.m.low(),
                 signature: node.kin.signature,
-                candidates: candidates.cast(),
+                candidates,
                 sharing: self.sharing,
             };
-            let primes = self.tree.large.primes(query, self.control)?;
-            self.found.extend(primes.iter().map(|p| node.m.wide() * p));
-        }
+            self.tree.large.primes(query, self.control)?
+        };
+        self.found.extend(primes.iter().map(|p| node.m.wide() * p));
         Ok(())
     }
 
@@ -421,7 +505,7 @@ impl<W: Width> TreeWalk<'_, W> {
         let parent = Parent {
             m: m.wide(),
             residue: (k.first % k.step).low(),
-            // A step above 2^64 needs an m above 2^63, which leaves one cofactor and so no branch.
+            // The step is at most m^2, and in a branch it is below X/m. So it is below X^(2/3).
             modulus: k.step.narrow().expect("a branch has several cofactors"),
             most: k.most.wide(),
         };
@@ -444,8 +528,9 @@ impl<W: Width> TreeWalk<'_, W> {
             let most = self.largest_cofactor(k.most / q, last, primes_left);
             let divided = Progression::new(residue.into(), k.step, least, most);
             // q = s(q) mod l(q), so m q k = e is m k = e s(q).
+            let refined = divided.and_then(|k| k.refine(m, child.sign, child.order.into()));
             if let Some(cofactors) =
-                divided.and_then(|k| k.refine(m, child.sign, child.order.into()))
+                refined.and_then(|k| by_rank(k, m, (child.rank.0.into(), child.rank.1)))
             {
                 self.visit(Node {
                     m: m * q,
@@ -462,7 +547,7 @@ impl<W: Width> TreeWalk<'_, W> {
 
     /// Whether n belongs to this unit, and to the leaf that tested it.
     fn belongs(&self, &Passed { n, k, last_prime }: &Passed<W>) -> bool {
-        let (rule, last_prime) = (&self.tree.rule, W::from(last_prime));
+        let (rule, last_prime) = (&self.forest.rule, W::from(last_prime));
         if k <= last_prime && !rule.is_korselt() {
             return self.unit.smooth;
         }
@@ -472,12 +557,22 @@ impl<W: Width> TreeWalk<'_, W> {
         if rule.is_korselt() && !primes.iter().all(divides) {
             return false;
         }
-        let large = primes.pop_if(|p| *p > self.tree.root.into()).is_some();
+        let large = primes.pop_if(|p| *p > self.forest.root.into()).is_some();
         let wanted = if large {
             self.unit.large
         } else {
             self.unit.smooth
         };
         wanted && primes.last().is_none_or(|&p| p <= last_prime)
+    }
+}
+
+/// The k with m k = `sign` mod the rank.
+#[inline]
+fn by_rank<W: Width>(k: Progression<W>, m: W, (rank, sign): (u64, i8)) -> Option<Progression<W>> {
+    if rank == 1 {
+        Some(k)
+    } else {
+        k.refine(m, sign, rank)
     }
 }

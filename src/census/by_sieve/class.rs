@@ -57,12 +57,12 @@ pub(super) fn classes(pass: &Pass) -> Vec<Class> {
     let mut classes = Vec::new();
     for rule in pass.rules().iter().take(SIEVED) {
         classes.push(Class::ruled(1, patterns(&rule.symbols), rule));
-        if let (true, Element::Bases(bases)) = (rule.even, &rule.element) {
-            // An odd power of b is 1 mod 2^k only if b is.
+        if rule.even {
+            // An odd power of b is 1 mod 2^k only if b is. The weak test also lets b be 0.
+            let least = u64::from(!matches!(rule.element, Element::Weak(_)));
             let fits = |r: u64| {
-                bases
-                    .iter()
-                    .all(|b| b % (1 << (r | 16).trailing_zeros()) == 1)
+                let power = 1 << (r | 16).trailing_zeros();
+                (rule.element.bases().iter()).all(|b| (least..=1).contains(&(b % power)))
             };
             classes.push(Class::ruled(
                 0,
@@ -82,7 +82,7 @@ pub(super) fn classes(pass: &Pass) -> Vec<Class> {
 /// A symbol's period divides 4 |d|, so |d| bytes hold whole periods.
 fn patterns(symbols: &[Symbol]) -> Vec<Pattern> {
     let pattern = |symbol: &Symbol| {
-        let byte = |k| WHEELS[1].byte(|r| symbol.holds(16 * k + r));
+        let byte = |k: u64| WHEELS[1].byte(|r| symbol.holds(16 * k + r));
         Pattern::new(&Vec::from_iter((0..symbol.d.unsigned_abs()).map(byte)))
     };
     let short = symbols

@@ -21,10 +21,10 @@ use super::kind::Family;
 use super::pass::Pass;
 use super::query::NARROW_BOUND;
 use crate::arith::Width;
+use crate::census::exact::without_primes;
 use crate::control::Control;
 use crate::error::Result;
 use crate::primes::sieve::pieces;
-use crate::proof::wide::without_primes;
 use class::Class;
 pub(crate) use known::KnownPrimes;
 

@@ -267,7 +267,12 @@ impl Estimate {
     ) -> Result<Vec<Self>> {
         let rules = pass.rules();
         let trees = rules.iter().map(|rule| {
-            let forecast = by_order::Forecast::new(rule.clone(), (low, high), passes, control)?;
+            let forecast = by_order::Forecast::new(
+                (rule.clone(), pass.partner.as_ref()),
+                (low, high),
+                passes,
+                control,
+            )?;
             Ok(Self::Order(Box::new(forecast)))
         });
         if Choices::of(&pass.family).is_none() {

@@ -29,7 +29,7 @@ fn by_lucas_definition(n: u64, primes: &[u64], column: &Column) -> bool {
     };
     let symbol = |d: i64| primes.iter().map(|&p| legendre(d, p)).product::<i64>();
     let is_extra = matches!(
-        column.kind,
+        column.kind.first(),
         Kind::ExtraStrongLucas | Kind::AlmostExtraStrongLucas
     );
     let chosen = (0..500).map(|i| match is_extra {
@@ -50,7 +50,7 @@ fn by_lucas_definition(n: u64, primes: &[u64], column: &Column) -> bool {
     let (u, v) = terms(index >> twos);
     sign != 0
         && symbol(q) != 0
-        && match column.kind {
+        && match column.kind.first() {
             Kind::Lucas => terms(index).0 == 0,
             Kind::StrongLucas => u == 0 || v_vanishes(1),
             Kind::Frobenius => {
@@ -67,7 +67,7 @@ const OF_BAILLIE: [Kind; 2] = [Kind::ExtraStrongLucas, Kind::AlmostExtraStrongLu
 /// Pairs with a common factor, with small primes in P and D, with a square in U_2 or U_3, with a
 /// negative P, and at the ends of their range.
 #[rustfmt::skip]
-const PAIRS: [(i64, i64); 14] = [
+pub(super) const PAIRS: [(i64, i64); 14] = [
     (1, -1), (2, -1), (3, -5), (6, 3), (4, 1), (1, 2), (-3, 7), (105, -2), (1001 * 9, 4), (7, 24), (1, 1156),
     ((1 << 31) - 1, -1), (1 - (1 << 31), 1 - (1 << 31)), (1, (1 << 31) - 1),
 ];
@@ -77,7 +77,7 @@ fn check_by_lucas_definition(census: &Census) -> Vec<(u64, Column)> {
     let mut expected = Vec::new();
     for n in (query.low.max(9) as u64..=query.high as u64).filter(|n| n % 2 == 1) {
         let primes = plain_factors(n);
-        let holds = |column: &Column| match column.kind {
+        let holds = |column: &Column| match column.kind.first() {
             Kind::LucasCarmichael => {
                 primes.is_sorted_by(|p, q| p < q) && primes.iter().all(|p| (n + 1) % (p + 1) == 0)
             }

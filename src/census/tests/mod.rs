@@ -1,11 +1,12 @@
 //! The census against its definitions, applied to one n after another, and one method against the other.
 
+mod both;
 mod lucas;
 mod wide;
 
 use std::sync::Mutex;
 
-use super::kind::Column;
+use super::column::Column;
 use super::plan::Plan;
 use super::query::Query;
 use super::*;
@@ -86,8 +87,8 @@ fn reference(query: &Query) -> Vec<(u64, Column)> {
         }
         let primes = plain_factors(n);
         if primes.len() > 1 && query.factors.is_none_or(|k| k as usize == primes.len()) {
-            let holds = |column: &&Column| match column.kind {
-                Kind::Carmichael => by_definition(n, &primes, column.kind, 0),
+            let holds = |column: &&Column| match column.kind.first() {
+                Kind::Carmichael => by_definition(n, &primes, Kind::Carmichael, 0),
                 kind => column
                     .bases
                     .iter()

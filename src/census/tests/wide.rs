@@ -45,10 +45,16 @@ fn is_of_kind(n: u128, kind: Kind, base: u64) -> bool {
 }
 
 /// What the tree offers for the anchors from `low` to `high`, once it is classified.
-fn of_anchors(census: &Census, anchors: (u64, u64), control: &Control) -> Vec<u128> {
+pub(super) fn of_anchors(census: &Census, anchors: (u64, u64), control: &Control) -> Vec<u128> {
     let pass = &pass::passes(census.query())[0];
     let range = census.query().range().unwrap();
-    let tree = by_order::Tree::new(pass.rules().remove(0), range, control).unwrap();
+    let tree = by_order::Forest::new(
+        pass.rules().remove(0),
+        pass.partner.as_ref(),
+        range,
+        control,
+    )
+    .unwrap();
     let unit = Branches {
         anchors,
         range,

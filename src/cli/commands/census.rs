@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::census::{Census, Column, Kind, Method, Query, Steps};
+use crate::census::{Census, Column, Combination, Kind, Method, Query, Residues, Steps};
 use crate::cli::present::{Stop, View, counts};
 use crate::cli::read::number;
 use crate::cli::store::{Directory, Shard};
@@ -19,6 +19,7 @@ Examples:
   korselt census 1e9
   korselt census 1e6 --bases 2,3 --joint --kinds strong --list
   korselt census 1e9 --kinds lucas,frobenius --lucas 1,-1
+  korselt census 1e15 --kinds fermat+lucas --lucas 1,-1 --mod 5:2,3
   korselt census 1e10 --bases 2..10 -o report.html
   korselt census 1e15 --dir run --shard 3/64";
 
@@ -41,11 +42,17 @@ pub(crate) struct CensusArgs {
     /// The parameters for lucas, strong-lucas and frobenius, in place of Selfridge's: 1,-1 is Fibonacci's
     #[arg(long, value_name = "P,Q", allow_hyphen_values = true, value_parser = args::lucas)]
     lucas: Option<LucasPair>,
-    /// What to count
+    /// What to count; A+B is the numbers of both kinds
+    ///
+    /// The kinds are fermat, euler, strong, weak, carmichael, lucas, strong-lucas, extra-strong-lucas,
+    /// almost-extra-strong-lucas, frobenius, lucas-carmichael, bpsw and prime.
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     #[arg(default_value = "fermat,euler,strong,carmichael")]
-    #[arg(ignore_case = true, value_parser = named(Kind::ALL, Kind::name))]
-    kinds: Vec<Kind>,
+    #[arg(value_parser = KindParser, hide_possible_values = true)]
+    kinds: Vec<Combination>,
+    /// Keep the numbers in these classes mod M: 5:2,3
+    #[arg(long = "mod", value_name = "M:R,...", value_parser = args::residues)]
+    residues: Option<Residues>,
     /// Leave out even numbers, as most papers do
     #[arg(long)]
     odd: bool,
@@ -80,6 +87,27 @@ where
             .find(|&&value| name(value).eq_ignore_ascii_case(&text));
         *found.expect("only these names get through")
     })
+}
+
+/// Parses a combination, and offers the kinds to a shell's completion.
+#[derive(Clone)]
+struct KindParser;
+
+impl TypedValueParser for KindParser {
+    type Value = Combination;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        text: &std::ffi::OsStr,
+    ) -> Result<Combination, clap::Error> {
+        str::parse::<Combination>.parse_ref(command, argument, text)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = clap::builder::PossibleValue>>> {
+        Some(Box::new(Kind::ALL.iter().map(|kind| kind.name().into())))
+    }
 }
 
 fn shard(text: &str) -> Result<Shard> {
@@ -148,7 +176,7 @@ fn census_of(args: &CensusArgs) -> Census {
         .from(args.from)
         .bases(args.bases.as_ref().map_or(vec![2], |list| list.0.clone()))
         .joint(args.joint)
-        .kinds(args.kinds.iter().copied())
+        .combinations(args.kinds.iter().copied())
         .odd(args.odd)
         .steps(args.steps.unwrap_or_default())
         .method(args.method);
@@ -156,11 +184,14 @@ fn census_of(args: &CensusArgs) -> Census {
         .lucas
         .into_iter()
         .fold(census, |census, pair| census.lucas(pair.p, pair.q));
+    let census = (args.residues.iter()).fold(census, |census, kept| {
+        census.modulo(kept.modulus, kept.classes.clone())
+    });
     args.factors.into_iter().fold(census, Census::factors)
 }
 
 fn view_of(args: &CensusArgs, context: &Context) -> Result<View, Failure> {
-    if args.list && args.kinds.contains(&Kind::Prime) {
+    if args.list && args.kinds.contains(&Kind::Prime.into()) {
         return Err(Failure::new(
             "the kind prime has counts only: `korselt primes` lists the primes",
         ));
@@ -193,15 +224,20 @@ fn view_of(args: &CensusArgs, context: &Context) -> Result<View, Failure> {
 
 fn note_idle_options(args: &CensusArgs, query: &Query, view: View, context: &Context) {
     let no_base = "none of these kinds takes a base";
+    let hint = if query.kinds.len() > 1 {
+        "; for the numbers of several kinds at once, join the kinds by +"
+    } else {
+        ""
+    };
     if query.kinds.iter().any(|kind| kind.has_bases()) {
         context.no_effect(
             "--joint",
             args.joint && query.bases.len() == 1,
-            "there is only one base",
+            format_args!("there is only one base{hint}"),
         );
     } else {
         context.no_effect("--bases", args.bases.is_some(), no_base);
-        context.no_effect("--joint", args.joint, no_base);
+        context.no_effect("--joint", args.joint, format_args!("{no_base}{hint}"));
     }
     let is_all_odd = !query.columns().iter().any(Column::may_be_even);
     context.no_effect(

@@ -38,22 +38,32 @@ pub(crate) fn write<W: Write>(
         Heading::big("to"),
         Heading::big("count"),
     ];
-    let mut table = TableWriter::new(out, format, columns)?;
+    let kept = query.residues.as_ref().map(ToString::to_string);
+    let last = kept.as_ref().map(|_| Heading::text("mod"));
+    let mut table = TableWriter::new(out, format, columns.into_iter().chain(last))?;
     for count in counts {
-        table.row(&[
-            count.kind.name().into(),
-            Cell::Text(&parameters(count)),
+        let (kind, parameters) = (count.combination.to_string(), parameters(count));
+        let cells = [
+            Cell::Text(&kind),
+            Cell::Text(&parameters),
             count.from.into(),
             count.to.into(),
             count.count.into(),
-        ])?;
+        ];
+        table.row(&Vec::from_iter(
+            cells.into_iter().chain(kept.as_deref().map(Cell::Text)),
+        ))?;
     }
     table.end()
 }
 
-/// The cell `bases`, which for a Lucas sequence holds P and Q.
+/// The cell `bases`. It ends with P and Q if they are fixed, with plus signs if they would pass for bases.
 fn parameters(count: &Count) -> String {
-    (count.lucas).map_or_else(|| joined(&count.bases, " "), |(p, q)| format!("{p} {q}"))
+    let pair = count.lucas.map(|(p, q)| match count.bases.last() {
+        Some(&last) if i128::from(last) < p.into() && p < q => format!("+{p} +{q}"),
+        _ => format!("{p} {q}"),
+    });
+    joined(count.bases.iter().map(u64::to_string).chain(pair), " ")
 }
 
 /// Puts the figures of counts that were stored as CSV into the rows of the same census.
@@ -62,7 +72,7 @@ pub(crate) fn read(stored: &[u8], mut counts: Vec<Count>) -> Option<Vec<Count>> 
     for count in &mut counts {
         let record = records.next()?.ok()?;
         let name = [
-            count.kind.name(),
+            &count.combination.to_string(),
             &parameters(count),
             &count.from.to_string(),
             &count.to.to_string(),

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use super::sorter::Sorted;
 use super::{Sorter, Stop, heading};
+use crate::census::exact::factors;
 use crate::census::{Hit, Query};
 use crate::cli::write::{Cell, Format, Heading, TableWriter};
-use crate::proof::wide::factors;
 use crate::{Control, Error};
 
 /// Hits in a batch: enough to keep hundreds of threads busy, and a few hundredths of a second's

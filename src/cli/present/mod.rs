@@ -31,7 +31,7 @@ pub(crate) enum Stop {
 /// A column's heading: `carmichael`, `fermat_2`, `strong_2_3` or `frobenius_3_-5`.
 fn heading(column: &Column) -> String {
     let bases = column.parameters().map(|base| format!("_{base}"));
-    std::iter::once(column.kind.name().to_owned())
+    std::iter::once(column.kind.to_string())
         .chain(bases)
         .collect()
 }

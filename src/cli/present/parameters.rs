@@ -17,6 +17,8 @@ pub(crate) struct Parameters {
     kinds: Vec<String>,
     odd: bool,
     factors: Option<u32>,
+    #[serde(rename = "mod", default, skip_serializing_if = "Option::is_none")]
+    residues: Option<String>,
     steps: String,
     method: String,
 }
@@ -29,13 +31,10 @@ impl Parameters {
             bases: query.bases.iter().map(u64::to_string).collect(),
             joint: query.joint,
             lucas: query.lucas.map(|pair| pair.to_string()),
-            kinds: query
-                .kinds
-                .iter()
-                .map(|kind| kind.name().to_owned())
-                .collect(),
+            kinds: query.kinds.iter().map(ToString::to_string).collect(),
             odd: query.odd,
             factors: query.factors,
+            residues: (query.residues.as_ref()).map(|kept| kept.to_string().replace(' ', ",")),
             steps: query.steps.name().to_owned(),
             method: method.name().to_owned(),
         }
@@ -68,7 +67,7 @@ impl Parameters {
         (!differences.is_empty()).then(|| differences.join(", and "))
     }
 
-    fn arguments(&self) -> [Argument; 10] {
+    fn arguments(&self) -> [Argument; 11] {
         let flag = |is_set: bool| is_set.then(String::new);
         [
             ("", Some(short(&self.bound))),
@@ -79,6 +78,7 @@ impl Parameters {
             ("--lucas", self.lucas.clone()),
             ("--odd", flag(self.odd)),
             ("--factors", self.factors.map(|factors| factors.to_string())),
+            ("--mod", self.residues.clone()),
             ("--steps", Some(self.steps.clone())),
             ("--method", Some(self.method.clone())),
         ]

@@ -116,7 +116,7 @@ pub(crate) fn check(
 
 fn default_max(claim: &Claim) -> u128 {
     match claim {
-        Claim::Count { series, .. } => match series.column.kind {
+        Claim::Count { series, .. } => match series.column.kind.first() {
             Kind::Prime => MAX_PRIME,
             Kind::Lucas
             | Kind::StrongLucas

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::census::Column;
+use crate::census::{Column, Residues};
 
 /// The numbers that a count is about.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -12,6 +12,7 @@ pub(crate) struct Sequence {
     pub(crate) odd: bool,
     /// The number of prime factors, with multiplicity.
     pub(crate) factors: Option<u32>,
+    pub(crate) residues: Option<Residues>,
 }
 
 impl Sequence {
@@ -23,6 +24,7 @@ impl Sequence {
             column,
             odd: odd && has_evens,
             factors,
+            residues: None,
         }
     }
 }
@@ -83,6 +85,9 @@ impl fmt::Display for Claim {
                     Some(1) => write!(f, " with 1 factor")?,
                     Some(factors) => write!(f, " with {factors} factors")?,
                     None => {}
+                }
+                if let Some(kept) = &series.residues {
+                    write!(f, " mod {kept}")?;
                 }
                 if *from > 1 {
                     write!(f, " from {}", short_form(*from))?;

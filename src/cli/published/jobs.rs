@@ -13,10 +13,10 @@ use rayon::prelude::*;
 
 use super::claim::{Claim, Sequence, short_form};
 use crate::bases::BaseSet;
-use crate::census::{Census, Column, Kind, MAX_BOUND, Sink, Steps, Yield};
+use crate::census::exact::factors;
+use crate::census::{Census, Column, Kind, MAX_BOUND, Residues, Sink, Steps, Yield};
 use crate::control::{Control, Progress, lock};
 use crate::error::{Error, Result};
-use crate::proof::wide::factors;
 
 /// A piece of work, and the claims that rest on it, as indices.
 #[derive(Debug)]
@@ -29,8 +29,8 @@ pub(super) struct Job {
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Work {
-    /// The numbers of a column.
-    List(Column),
+    /// The numbers of a column, in some classes or in all.
+    List(Column, Option<Residues>),
     Primes,
     /// The first failure of these bases.
     Verify(Vec<u64>),
@@ -43,20 +43,20 @@ impl Work {
             Claim::FirstFailure { bases, .. } | Claim::Holds { bases, .. } => {
                 Self::Verify(bases.clone())
             }
-            Claim::Count { series, .. } => match series.column.kind {
-                Kind::Prime => Self::Primes,
-                Kind::Bpsw => Self::List(Column::new(Kind::Strong, &[2], None)),
-                _ => Self::List(series.column.clone()),
-            },
+            Claim::Count { series, .. } if series.column.kind == Kind::Prime => Self::Primes,
+            Claim::Count { series, .. } => {
+                Self::List(series.column.clone(), series.residues.clone())
+            }
         }
     }
 
     /// Whether this work yields all that `other` would, to the same bound.
     fn includes(&self, other: &Self) -> bool {
-        let (Self::List(wide), Self::List(narrow)) = (self, other) else {
+        let (Self::List(wide, kept), Self::List(narrow, wanted)) = (self, other) else {
             return self == other;
         };
         narrow.kind.widening().any(|wider| wider == wide.kind)
+            && (kept.is_none() || kept == wanted)
             && wide.pair == narrow.pair
             && wide
                 .bases
@@ -67,7 +67,10 @@ impl Work {
     /// How narrow a list is: by how many bases it has, and by how many kinds include its own.
     fn narrowness(&self) -> (usize, usize) {
         match self {
-            Self::List(column) => (column.bases.len(), column.kind.widening().count()),
+            Self::List(column, kept) => (
+                column.bases.len(),
+                column.kind.widening().count() + kept.iter().len(),
+            ),
             _ => (0, 0),
         }
     }
@@ -126,13 +129,17 @@ pub(super) fn figures(
         control.note(format_args!("{job}, for {} rows", job.claims.len()));
         let own: Vec<&Claim> = job.claims.iter().map(|&at| claims[at]).collect();
         let found = match &job.work {
-            Work::List(column) => {
+            Work::List(column, kept) => {
                 let mut census = Census::up_to(job.bound)
-                    .kinds([column.kind])
+                    .combinations([column.kind])
                     .control(control.clone());
                 if let Some(pair) = column.pair {
                     census = census.lucas(pair.p, pair.q);
-                } else if column.kind.has_bases() {
+                }
+                if let Some(kept) = kept {
+                    census = census.modulo(kept.modulus, kept.classes.clone());
+                }
+                if column.kind.has_bases() {
                     census = census.bases(column.bases.iter().copied()).joint(true);
                 }
                 let counter = Counter {
@@ -162,9 +169,10 @@ impl Job {
         1e-3 + match &self.work {
             Work::Primes => (x / 1e15).powf(0.65),
             Work::Verify(_) => census / 10.0,
-            Work::List(column) => match (column.kind, column.pair) {
+            Work::List(column, _) => match (column.kind.first(), column.pair) {
                 (Kind::Carmichael | Kind::LucasCarmichael, _) => census / 10.0,
-                (kind, _) if kind.has_bases() => census / column.bases.len() as f64,
+                (Kind::Bpsw, _) => census / 10.0,
+                _ if column.kind.has_bases() => census / column.bases.len() as f64,
                 (_, Some(_)) => 2.0 * census,
                 (_, None) => 8.0 * census,
             },
@@ -175,7 +183,7 @@ impl Job {
 impl std::fmt::Display for Job {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match &self.work {
-            Work::List(column) => write!(f, "census of {column}"),
+            Work::List(column, _) => write!(f, "census of {column}"),
             Work::Primes => write!(f, "count of the primes"),
             Work::Verify(bases) => write!(f, "proof of {bases:?}"),
         }?;
@@ -260,6 +268,7 @@ fn count_in_list(claims: &[&Claim], (listed, list): (&Column, &[u128])) -> Vec<u
             .map(|at| list[at]);
         let column = &series.column;
         numbers
+            .filter(|&n| series.residues.as_ref().is_none_or(|kept| kept.hold(n)))
             .filter(|&n| (n % 2 == 1 || !series.odd) && (column == listed || column.holds(n)))
             .collect::<Vec<u128>>()
     };

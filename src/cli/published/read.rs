@@ -3,7 +3,8 @@
 use dashu_int::IBig;
 
 use super::claim::{Claim, Sequence};
-use crate::census::{Column, Kind};
+use crate::census::{Column, Combination};
+use crate::cli::args;
 use crate::cli::read::number;
 use crate::cli::read::{InputFile, Records};
 use crate::cli::write::quote;
@@ -58,6 +59,15 @@ pub(crate) fn rows(file: InputFile, note: impl Fn(String)) -> Result<Vec<CitedCl
 /// The cells of a line that `census`, `bases verify` or `bases search` wrote in the format `plain`.
 /// A last number with no factors after it is taken for `safe_below`, which a first failure is too.
 fn name_plain_words(words: &[&str]) -> Option<Vec<(&'static str, String)>> {
+    if let Some(at) = words.iter().position(|word| word.contains(':')) {
+        return Some(
+            [
+                name_plain_words(&words[..at])?,
+                vec![("mod", words[at..].join(" "))],
+            ]
+            .concat(),
+        );
+    }
     let integer = |word: &&str| word.parse::<i128>().ok();
     let numbers: Vec<i128> = words.get(1..)?.iter().map(integer).collect::<Option<_>>()?;
     // The place in `words` of `n n p q`.
@@ -89,24 +99,15 @@ fn name_plain_words(words: &[&str]) -> Option<Vec<(&'static str, String)>> {
 }
 
 fn count(record: &Records) -> Result<Claim> {
-    let name = record.text("kind")?;
-    let is_named = |kind: &Kind| kind.name().eq_ignore_ascii_case(name);
-    let Some(kind) = Kind::ALL.iter().copied().find(is_named) else {
-        let kinds: Vec<&str> = Kind::ALL.iter().map(|kind| kind.name()).collect();
-        let (name, kinds) = (quote(name), kinds.join(", "));
-        return Err(record.error(format_args!("unknown kind {name}: the kinds are {kinds}")));
-    };
-    let (bases, pair) = match kind.takes_pair() {
-        true => (Vec::new(), pair(record, kind)?),
-        false => (bases(record)?, None),
-    };
+    let kind: Combination = (record.text("kind")?.parse()).map_err(|error| record.error(error))?;
+    let (bases, pair) = parameters(record, kind)?;
     if bases.is_empty() == kind.has_bases() {
         let fault = if bases.is_empty() {
             "needs a base"
         } else {
             "takes no base"
         };
-        return Err(record.error(format_args!("bases: the kind {} {fault}", kind.name())));
+        return Err(record.error(format_args!("bases: the kind {kind} {fault}")));
     }
     let odd = record.text("odd")?;
     let odd = match odd.to_lowercase().as_str() {
@@ -118,12 +119,21 @@ fn count(record: &Records) -> Result<Claim> {
         within(record, column, least, u128::MAX)?.ok_or_else(|| empty(record, column))
     };
     let bound = required(if record.has("bound") { "bound" } else { "to" }, 1)?;
+    let residues = Some(record.text("mod")?).filter(|text| !text.is_empty());
+    let residues = (residues.map(args::residues).transpose())
+        .map_err(|error| record.error(format_args!("mod: {error}")))?;
+    if residues.is_some() && !kind.is_listed() {
+        return Err(record.error("mod: the kind prime cannot be counted by classes"));
+    }
     Ok(Claim::Count {
-        series: Sequence::new(
-            Column::new(kind, &bases, pair),
-            odd,
-            within(record, "factors", 1, 64)?,
-        ),
+        series: Sequence {
+            residues,
+            ..Sequence::new(
+                Column::new(kind, &bases, pair),
+                odd,
+                within(record, "factors", 1, 64)?,
+            )
+        },
         from: within(record, "from", 0, bound)?.unwrap_or(1).max(1),
         bound,
         count: required("count", 0)?,
@@ -131,7 +141,7 @@ fn count(record: &Records) -> Result<Claim> {
 }
 
 fn base_set(record: &Records) -> Result<Claim> {
-    let bases = bases(record)?;
+    let bases = bases(record, record.list("bases")?)?;
     if bases.is_empty() {
         return Err(empty(record, "bases"));
     }
@@ -146,38 +156,39 @@ fn base_set(record: &Records) -> Result<Claim> {
     }
 }
 
-/// For a Lucas kind, the cell `bases` holds P and Q, or nothing.
-fn pair(record: &Records, kind: Kind) -> Result<Option<LucasPair>> {
-    let numbers: Result<Vec<i64>, _> = record
-        .list("bases")?
-        .into_iter()
-        .map(i64::try_from)
-        .collect();
-    match numbers.as_deref() {
-        Ok([]) => Ok(None),
-        Ok(&[p, q]) => match (LucasPair { p, q }).check() {
-            Ok(()) => Ok(Some(LucasPair { p, q })),
-            Err(error) => Err(record.error(format_args!("bases: {error}"))),
-        },
-        _ => Err(record.error(format_args!(
-            "bases: the kind {} takes no base, but its P and Q or nothing",
-            kind.name()
-        ))),
-    }
+/// The cell `bases` of a count ends with P and Q if they are fixed. Bases ascend, so P and Q are told
+/// from them by not doing so, or else by a plus sign.
+fn parameters(record: &Records, kind: Combination) -> Result<(Vec<u64>, Option<LucasPair>)> {
+    let mut numbers = record.list("bases")?;
+    let has_pair = record.text("bases")?.contains(" +") || !numbers.is_sorted_by(|a, b| a < b);
+    let pair = match (kind.takes_pair(), kind.has_bases()) {
+        (true, false) => std::mem::take(&mut numbers),
+        (true, true) if has_pair && numbers.len() > 2 => numbers.split_off(numbers.len() - 2),
+        _ => Vec::new(),
+    };
+    let pair =
+        match Result::<Vec<i64>, _>::from_iter(pair.into_iter().map(i64::try_from)).as_deref() {
+            Ok([]) => None,
+            Ok(&[p, q]) => Some(LucasPair { p, q }),
+            _ => {
+                return Err(record.error(format_args!(
+                    "bases: the kind {kind} takes no base, but its P and Q or nothing"
+                )));
+            }
+        };
+    (pair.map_or(Ok(()), LucasPair::check))
+        .map_err(|error| record.error(format_args!("bases: {error}")))?;
+    Ok((bases(record, numbers)?, pair))
 }
 
 /// Ascending and without repeats.
-fn bases(record: &Records) -> Result<Vec<u64>> {
+fn bases(record: &Records, numbers: Vec<IBig>) -> Result<Vec<u64>> {
     let base = |value: IBig| {
         let text = quote(&value.to_string());
         let refuse = |range| record.error(format_args!("bases: {text} is out of range: {range}"));
         number::narrow(value, 2, u64::MAX).map_err(refuse)
     };
-    let mut bases = record
-        .list("bases")?
-        .into_iter()
-        .map(base)
-        .collect::<Result<Vec<_>>>()?;
+    let mut bases = numbers.into_iter().map(base).collect::<Result<Vec<_>>>()?;
     bases.sort_unstable();
     bases.dedup();
     Ok(bases)

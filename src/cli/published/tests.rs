@@ -34,7 +34,7 @@ fn base_set(line: &str, max: u128) -> (Computed, Status) {
 /// The Lucas kinds and the primes cost far more than the rest, so they stop sooner.
 #[test]
 fn the_published_figures_are_reproduced() {
-    let is_slow = |claim: &&Claim| matches!(claim, Claim::Count { series, .. } if series.column.kind == Kind::Prime || series.column.kind.name().ends_with("lucas"));
+    let is_slow = |claim: &&Claim| matches!(claim, Claim::Count { series, .. } if series.column.kind == Kind::Prime || series.column.kind.to_string().ends_with("lucas"));
     let (slow, quick): (Vec<&Claim>, Vec<&Claim>) = published().into_iter().partition(is_slow);
     for (claims, max, least) in [(slow, 10_000_000, 17), (quick, 25_000_000_000, 250)] {
         let findings = check(&claims, Some(max), &Control::new()).unwrap();
@@ -58,7 +58,7 @@ fn one_list_for_each_base_serves_all_its_rows() {
     let mut claims = published();
     claims.retain(|claim| claim.reach() <= 10u128.pow(12));
     let lists = plan(&claims).into_iter().filter_map(|job| match job.work {
-        Work::List(column) => Some(column.to_string()),
+        Work::List(column, _) => Some(column.to_string()),
         _ => None,
     });
     let widest = [

@@ -172,9 +172,8 @@ fn values(mut text: &str) -> impl Iterator<Item = &str> {
         loop {
             let (word, after) = rest.split_at(rest.find(' ').unwrap_or(rest.len()));
             (text, rest) = (after, after.trim_ascii_start());
-            has_operator |= word
-                .get(1..)
-                .is_some_and(|tail| tail.contains(|c| "^*/!#+-e".contains(c)));
+            let tail = word.trim_start_matches(['(', '+', '-']);
+            has_operator |= tail.contains(|c| "^*/!#+-e".contains(c));
             let operand = rest.trim_start_matches(['^', '*', '/', '+', '-']);
             let is_signed = rest.starts_with(['+', '-']) && is_operand(operand);
             let is_operator = operand.len() < rest.len() && is_operand(operand.trim_ascii_start());

@@ -147,10 +147,23 @@ pub(super) fn named(opening: &Opening) -> Seen<Option<Reading>> {
     Ok(None)
 }
 
-/// Whether the line above the rows is nothing but the heading of the numbers.
+/// Whether the line above the rows is nothing but the heading of the numbers. A word such as `Primes`
+/// is one only as korselt writes it, and is otherwise a title.
 pub(super) fn has_sole_heading(opening: &Opening) -> bool {
-    let above = opening.rows().and_then(|(above, _)| above);
-    above.is_some_and(|above| opening.wanted.is_all_of(above))
+    let Some((Some(above), row)) = opening.rows() else {
+        return false;
+    };
+    let is_title =
+        Row::LISTS.contains(&&*above.content().to_lowercase()) && opening.wanted.name.is_none();
+    opening.wanted.is_all_of(above) && (!is_title || heads_lists(above, row))
+}
+
+/// No such list begins with an index.
+fn heads_lists(heading: &Sample, row: &Sample) -> bool {
+    Row::LISTS.contains(&heading.content())
+        && row.delimiter == SPACES
+        && row.words == 0
+        && !is_first_label(&row.cells[0])
 }
 
 /// Rows under one heading, under a header with none of the usual names, or with `--column`.
@@ -161,7 +174,6 @@ pub(super) fn unnamed(opening: &Opening) -> Seen<Option<Reading>> {
     };
     let table = above.and_then(|above| unknown_header(above, row));
     let (is_named, is_single) = (has_sole_heading(opening), row.cells.len() == 1);
-    let is_list = is_named && above.is_some_and(|above| Row::LISTS.contains(&above.content()));
     let reading = |layout, is_headed| opening.of_rows(layout, Fit::Certain, ONE, is_headed);
     let refusal = |why, skipped| {
         let rows = reading(FileLayout::Lines(false), false);
@@ -172,7 +184,7 @@ pub(super) fn unnamed(opening: &Opening) -> Seen<Option<Reading>> {
         }
     };
     Ok(Some(match (wanted.position, above) {
-        (None | Some(0), Some(above)) if is_list && row.delimiter == SPACES => reading(
+        (None | Some(0), Some(above)) if is_named && heads_lists(above, row) => reading(
             FileLayout::Table(Row::under(above.content(), b'\t'), 0),
             true,
         ),
@@ -182,9 +194,7 @@ pub(super) fn unnamed(opening: &Opening) -> Seen<Option<Reading>> {
                 let why = "can be one number, or an index and a number: say which with --layout lines or --column";
                 return Ok(Some(refusal(row.bad(why), 0)));
             }
-            // `Primes` may be a mere title, and so does not vouch for groups of digits.
-            let is_title = above.is_some_and(|above| above.content().to_lowercase() == "primes");
-            reading(FileLayout::Lines(!is_title), true)
+            reading(FileLayout::Lines(true), true)
         }
         (Some(0), _) if is_single && table.is_none() => {
             reading(FileLayout::Lines(false), above.is_some())

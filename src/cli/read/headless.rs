@@ -34,9 +34,10 @@ pub(super) fn foreign(opening: &Opening) -> Seen<Option<Reading>> {
 /// JSON objects, or a list in a wrapper.
 pub(super) fn bracketed(opening: &Opening) -> Seen<Option<Reading>> {
     let (line, wanted) = (opening.line(), opening.wanted);
-    let is_one = opening.chosen == Some(Layout::Lines) && line.is_one_value();
+    let is_told = opening.chosen == Some(Layout::Lines) || !wanted.is_open();
+    let is_expression = is_told && line.content().starts_with('(');
     let layout = match line.is_json {
-        _ if is_one || list::unwrapped(line.content()).is_none() => return Ok(None),
+        _ if is_expression || list::unwrapped(line.content()).is_none() => return Ok(None),
         true if wanted.position.is_none() => Ok(FileLayout::Json(Row::under("", b','))),
         true => Err("this is JSON: give --column a key".into()),
         false if wanted.is_open() => Ok(FileLayout::List(List::default())),
@@ -47,14 +48,14 @@ pub(super) fn bracketed(opening: &Opening) -> Seen<Option<Reading>> {
 
 /// The layout that `--layout` names.
 pub(super) fn chosen(opening: &Opening) -> Seen<Option<Reading>> {
-    let (Some(chosen), Some((above, _))) = (opening.chosen, opening.rows()) else {
+    let (Some(chosen), Some(_)) = (opening.chosen, opening.rows()) else {
         return Ok(None);
     };
     let layout = match chosen {
         Layout::List => FileLayout::List(List::default()),
         _ => FileLayout::Lines(true),
     };
-    let is_headed = above.is_some_and(|above| opening.wanted.is_all_of(above));
+    let is_headed = header::has_sole_heading(opening);
     Ok(Some(opening.of_rows(layout, Fit::Certain, ONE, is_headed)))
 }
 

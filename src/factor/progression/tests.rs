@@ -1,9 +1,9 @@
 //! The search against plain division, on planted primes and on cyclotomic values.
 
 use super::*;
+use crate::census::exact::is_prime;
 use crate::error::Error;
 use crate::kernel::Cpu;
-use crate::proof::wide::is_prime;
 use crate::testing::{Random, plain_pow};
 
 const PLENTY: usize = 1 << 26;

@@ -90,7 +90,7 @@ fn is_in_tree(n: &IBig, steps: &[Inference]) -> bool {
     proved.contains(n)
 }
 
-/// Baillie-PSW, which no composite below 2^64 passes.
+/// The strong test to the first prime bases, which decides below 2^64.
 fn is_small_prime(n: &IBig) -> bool {
     u64::try_from(n).is_ok_and(is_prime)
 }

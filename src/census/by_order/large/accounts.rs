@@ -4,15 +4,15 @@
 //! factoring or searching Phi_d(b), but their sum is not. So each d has an account of what has been spent
 //! on it. Once that nears the price of one search up to the largest bound yet seen, the search is made.
 
-use std::sync::RwLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, RwLock};
 
 use super::apart::of_order;
 use super::base::Base;
 use super::cyclotomic::{Cyclotomic, PossibleOrder};
-use crate::arith::{Progression, Width};
+use crate::arith::Progression;
 use crate::census::cost;
-use crate::control::Control;
+use crate::control::{Control, lock};
 use crate::error::Result;
 
 /// Larger orders come up too seldom.
@@ -22,8 +22,8 @@ const ORDERS: u64 = 1 << 12;
 struct Account {
     /// Nanoseconds, since the last search.
     spent: AtomicU64,
-    /// The largest bound that a node has had, as the bits of a double, which are ordered as it is.
-    most: AtomicU64,
+    /// The largest bound that a node has had.
+    most: Mutex<u128>,
     /// A bound, and primes that include all of this order and sign up to it.
     known: RwLock<(u128, Vec<u128>)>,
 }
@@ -50,55 +50,55 @@ impl Accounts {
         Self((0..orders).map(|_| Default::default()).collect())
     }
 
-    /// Appends all the primes that are needed, and perhaps others; or returns false, if the node is to
-    /// find them itself.
-    pub(super) fn settle(
+    /// All the primes that are needed, and perhaps others, unless the node is to find them itself.
+    pub(super) fn primes(
         &self,
         need: Need,
         (base, values): (&Base, &Cyclotomic),
-        found: &mut Vec<u128>,
         control: &Control,
-    ) -> Result<bool> {
+    ) -> Result<Option<Vec<u128>>> {
         let Need { order, sign, .. } = need;
         let Some(accounts) = usize::try_from(order.d).ok().and_then(|d| self.0.get(d)) else {
-            return Ok(false);
+            return Ok(None);
         };
         let account = &accounts[usize::from(sign < 0)];
         if let Ok(known) = account.known.read()
             && need.most <= known.0
         {
-            found.extend(&known.1);
-            return Ok(true);
+            return Ok(Some(known.1.clone()));
         }
-        let largest = (account.most).fetch_max(need.most.float().to_bits(), Ordering::Relaxed);
+        let most = {
+            let mut most = lock(&account.most);
+            *most = need.most.max(*most);
+            *most
+        };
         let before = account.spent.fetch_add(need.cost as u64, Ordering::Relaxed);
         let spent = before.wrapping_add(need.cost as u64);
         // The question is asked again only when the sum's first bits change.
         if before ^ spent <= spent >> 2 && order.bits(base.root) > cost::WORD_BITS {
-            return Ok(false);
+            return Ok(None);
         }
-        let most = need.most.max(f64::from_bits(largest) as u128);
         let all =
             Progression::new(2, 1, 0, most).and_then(|all| of_order(all, base, sign, order.d));
         let Some(all) = all else {
-            return Ok(false);
+            return Ok(None);
         };
-        let (price, mut primes) = (values.price(order, all), Vec::new());
-        let complete = if values.primes(order, price.min(spent as f64), &mut primes, control)? {
-            u128::MAX
-        } else if cost::shared_search_pays(spent as f64, price) {
-            account.spent.store(0, Ordering::Relaxed);
-            values.search(order, all, &mut primes, control)?;
-            most
-        } else {
-            return Ok(false);
+        let price = values.price(order, all);
+        let (complete, primes) = match values.primes(order, price.min(spent as f64), control)? {
+            Some(primes) => (u128::MAX, primes),
+            None if cost::shared_search_pays(spent as f64, price) => {
+                let mut primes = Vec::new();
+                account.spent.store(0, Ordering::Relaxed);
+                values.search(order, all, &mut primes, control)?;
+                (most, primes)
+            }
+            None => return Ok(None),
         };
-        found.extend(&primes);
         if let Ok(mut known) = account.known.write()
             && known.0 < complete
         {
-            *known = (complete, primes);
+            *known = (complete, primes.clone());
         }
-        Ok(true)
+        Ok(Some(primes))
     }
 }

@@ -9,11 +9,50 @@ use super::cyclotomic::PossibleOrder;
 use crate::arith::Progression;
 use crate::census::cost;
 
+/// How the primes of one order are found.
+pub(in crate::census::by_order) struct Choice {
+    /// The nanoseconds that factoring the order's value would save. That is tried first, if they are any.
+    pub(in crate::census::by_order) at_stake: f64,
+    /// What is done unless factoring succeeds. Each way finds all the primes.
+    pub(in crate::census::by_order) way: Way,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::census::by_order) enum Way {
+    /// Search the value.
+    Search,
+    /// Start a sweep.
+    Sweep,
+    /// Join the sweep at this place, whose candidates include the order's.
+    Join(usize),
+}
+
+/// The choice for the first of the open `orders`, with `whole` and `price` as in [`searching_pays`].
+/// Each of the `sweeps` so far has a thinning, and bit c set if one of its orders has c factors 2.
+pub(in crate::census::by_order) fn choose(
+    orders: &[(u64, PossibleOrder)],
+    sweeps: impl IntoIterator<Item = (u64, u64)>,
+    whole: f64,
+    price: impl Fn(PossibleOrder) -> f64,
+) -> Choice {
+    let (thinning, order) = orders[0];
+    let wider =
+        (sweeps.into_iter().enumerate()).find(|(_, (wider, _))| thinning.is_multiple_of(*wider));
+    let (at_stake, way) = match wider {
+        // Joining is free, but a new power of 2 lets a third more candidates through the wheel.
+        Some((place, (_, twos))) if twos & order.twos() != 0 => (0.0, Way::Join(place)),
+        Some((place, (wider, _))) => (whole / (3 * wider) as f64, Way::Join(place)),
+        None if searching_pays(orders, whole, &price) => (price(order).max(1.0), Way::Search),
+        None => (whole / thinning as f64, Way::Sweep),
+    };
+    Choice { at_stake, way }
+}
+
 /// Whether searches cost less than the sweep that the first of the `orders` would lead.
 ///
 /// The orders are those still open, sorted and paired as `by_thinning` does it. A sweep of all the node's
 /// candidates costs `whole`, and the search for one order costs its `price`.
-pub(in crate::census::by_order) fn searching_pays(
+fn searching_pays(
     orders: &[(u64, PossibleOrder)],
     whole: f64,
     price: impl Fn(PossibleOrder) -> f64,

@@ -82,7 +82,7 @@ impl Base {
     /// The leading bases of an element, or its unit.
     pub(in crate::census::by_order) fn all(element: &Element) -> Vec<Self> {
         match element {
-            Element::Bases(bases) => bases
+            Element::Bases(bases) | Element::Weak(bases) => bases
                 .iter()
                 .take(LEADING_BASES)
                 .map(|&base| Self::new(base))

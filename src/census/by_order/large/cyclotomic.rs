@@ -27,6 +27,11 @@ pub(in crate::census::by_order) struct PossibleOrder {
 }
 
 impl PossibleOrder {
+    /// The power of 2 in d.
+    pub(super) fn twos(self) -> u64 {
+        1 << self.d.trailing_zeros()
+    }
+
     /// About the length of Phi_d(base).
     pub(in crate::census::by_order) fn bits(self, base: Root) -> f64 {
         self.phi as f64 * base.bits()
@@ -118,17 +123,15 @@ impl Cyclotomic {
         }
     }
 
-    /// Appends all the primes of Phi_d that fit two words; or returns false, if they cannot be had for a
-    /// fair part of the nanoseconds `at_stake`.
+    /// All the primes of Phi_d that fit two words, if they can be had for a fair part of the nanoseconds `at_stake`.
     pub(super) fn primes(
         &self,
         order: PossibleOrder,
         at_stake: f64,
-        found: &mut Vec<u128>,
         control: &Control,
-    ) -> Result<bool> {
+    ) -> Result<Option<Vec<u128>>> {
         let Some(effort) = cost::effort(order.bits(self.base), at_stake) else {
-            return Ok(false);
+            return Ok(None);
         };
         let slot = self.slot(order);
         let mut slot = lock(&slot);
@@ -151,9 +154,8 @@ impl Cyclotomic {
             && proof::confirm_within(&value.unproved, at_stake, control)?;
         if is_known {
             value.unproved.clear();
-            found.extend(&value.primes);
         }
-        Ok(is_known)
+        Ok(is_known.then(|| value.primes.clone()))
     }
 
     /// What [`search`](Self::search) would cost. It does not wait for a thread that is factoring.
@@ -296,7 +298,11 @@ mod tests {
     #[test]
     fn a_prime_value_is_settled_only_where_its_proof_pays() {
         let (values, order) = (Cyclotomic::new(Root::Integer(2), 0), divisors(127)[1]);
-        let settles = |stake| values.primes(order, stake, &mut Vec::new(), &Control::new());
+        let settles = |stake| {
+            values
+                .primes(order, stake, &Control::new())
+                .map(|primes| primes.is_some())
+        };
         assert_eq!(
             [2e5, 1e9, 2e5].map(settles),
             [Ok(false), Ok(true), Ok(true)]
@@ -312,7 +318,7 @@ mod tests {
         value.unproved = std::mem::take(&mut value.unfactored);
         *lock(&values.slot(order)) = Some(value);
         let (mut found, control) = (Vec::new(), Control::new());
-        assert_eq!(values.primes(order, 1e12, &mut found, &control), Ok(false));
+        assert_eq!(values.primes(order, 1e12, &control), Ok(None));
         let near = Progression::new(1, 202, FACTOR - 10_000_000, FACTOR + 10_000_000).unwrap();
         values.search(order, near, &mut found, &control).unwrap();
         assert_eq!(found, [FACTOR]);

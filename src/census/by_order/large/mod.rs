@@ -15,7 +15,7 @@ mod cyclotomic;
 mod wheel;
 
 use self::accounts::{Accounts, Need};
-pub(super) use self::apart::{of_order, searching_pays};
+pub(super) use self::apart::{Choice, Way, choose, of_order};
 pub(super) use self::base::Base;
 use self::base::Root;
 use self::common::{Congruence, common_primes};
@@ -25,21 +25,24 @@ use self::wheel::{Character, Wheels};
 use crate::arith::{Progression, Width, gcd};
 use crate::census::cost;
 use crate::census::element::Element;
+use crate::census::exact::{factors, is_prime};
 use crate::census::rule::{Rule, Signature};
+use crate::census::sequence_unit::SequenceUnit;
 use crate::census::symbols::Symbol;
 use crate::control::Control;
 use crate::error::Result;
-use crate::proof::wide::is_prime;
 
-/// No wheel is long enough for more symbols than this.
-const MOST_SYMBOLS: usize = 8;
+/// A wheel and its masks take no more symbols than this.
+const MOST_SYMBOLS: usize = 16;
 
 pub(super) struct Large {
     /// The leading bases.
     bases: Vec<Base>,
     rule: Rule,
     wheels: Wheels,
-    /// For bases that are all powers of one root.
+    /// The unit of the rule's partner.
+    partner: Option<SequenceUnit>,
+    /// For bases that are all powers of one root, and have no partner.
     cyclotomic: Option<Cyclotomic>,
     accounts: Accounts,
 }
@@ -82,8 +85,10 @@ impl Large {
     pub(super) fn new(rule: &Rule, high: u128) -> Self {
         let memory = cost::search_memory(high, rayon::current_num_threads());
         let bases = Base::all(&rule.element);
+        // A wheel leaves out the multiples of these primes, which a weak pseudoprime may be.
         let of_bases = bases
             .iter()
+            .filter(|_| !matches!(rule.element, Element::Weak(_)))
             .map(|base| base.squarefree.unsigned_abs() as u64);
         let of_symbols = rule
             .symbols
@@ -92,11 +97,18 @@ impl Large {
             .map(|symbol| symbol.d.unsigned_abs());
         let root = bases.first().map(|base| base.root);
         let one_root = root.filter(|&root| bases.iter().all(|base| base.root == root));
+        let partner = match rule.partner {
+            Some((Element::Unit(unit), _)) => Some(unit),
+            _ => None,
+        };
         Self {
+            partner,
             rule: rule.clone(),
             wheels: Wheels::new(&Vec::from_iter(of_bases.chain(of_symbols))),
             accounts: Accounts::new(high),
-            cyclotomic: one_root.map(|root| Cyclotomic::new(root, memory)),
+            cyclotomic: one_root
+                .filter(|_| partner.is_none())
+                .map(|root| Cyclotomic::new(root, memory)),
             bases,
         }
     }
@@ -106,15 +118,12 @@ impl Large {
         let LargeQuery { m, candidates, .. } = query;
         let (root, symbols) = (self.bases[0].root, &self.rule.symbols);
         let search = cost::search(root.test_cost(m / 2), candidates.len(), candidates.most)
-            * cost::symbol_share(symbols.len());
-        // (d/P) is (d/n) (d/m).
-        let of_prime =
-            |symbol: &Symbol| Character::of_symbol(symbol.d, if symbol.holds(m) { 1 } else { -1 });
+            * symbol_share(root, symbols.len(), candidates.len().float());
         let mut inquiry = Inquiry {
             query,
             at_stake: search * query.sharing as f64,
             sign: self.rule.sign * root.sign(m),
-            symbols: symbols.iter().take(MOST_SYMBOLS).map(of_prime).collect(),
+            symbols: of_cofactors(symbols, m.into()).collect(),
             control,
             found: Vec::new(),
         };
@@ -125,6 +134,15 @@ impl Large {
             _ => self.all_at_once(&mut inquiry)?,
         }
         let mut found = inquiry.found;
+        if let Element::Weak(bases) = &self.rule.element {
+            let has_room = |&&base: &&u64| base.wide() >= candidates.first;
+            found.extend(
+                bases
+                    .iter()
+                    .filter(has_room)
+                    .flat_map(|&base| factors(base.wide())),
+            );
+        }
         found.retain(|&p| candidates.contains(p) && is_prime(p));
         found.sort_unstable();
         found.dedup();
@@ -136,21 +154,30 @@ impl Large {
         leaf_characters(&self.rule, &self.bases)
     }
 
-    /// Hands on, each once, every cofactor whose primes all have this signature, and perhaps others. They
-    /// come as a number and offsets from it. Each one that is left out saves so many nanoseconds.
+    /// Hands on, each once, every cofactor of m whose primes all have this signature, if it gives n so many
+    /// of the rule's symbols, and perhaps others. They come as a number and offsets from it. Each one that is left out saves so many nanoseconds.
     ///
     /// Such a prime q has (b/q) = -1 exactly if q - 1 has no more factors 2 than the order of b. That
     /// passes on to products, so a cofactor has the characters that a large prime must have.
     pub(super) fn cofactors(
         &self,
-        signature: Signature,
+        (m, signature, symbols): (u128, Signature, usize),
         cofactors: Progression,
         saving: f64,
         take: impl FnMut(u128, &[u64]) -> Result<()>,
     ) -> Result<()> {
         let character =
             |(base, twos): (&Base, u8)| Character::of_order(base.character(), 1, 1 << twos);
-        let characters = Vec::from_iter(self.bases.iter().zip(signature.0).map(character));
+        let signed = self
+            .bases
+            .iter()
+            .zip(signature.0)
+            .filter(|_| self.rule.strong);
+        let characters = Vec::from_iter(
+            signed
+                .map(character)
+                .chain(of_cofactors(&self.rule.symbols[..symbols], m)),
+        );
         self.wheels.cofactors(cofactors, &characters, saving, take)
     }
 
@@ -158,41 +185,49 @@ impl Large {
     /// Phi_d can be factored, that settles d. So does a search of it. Where that is too dear, d
     /// needs a sweep, which it shares with every later d whose candidates are among its own.
     fn order_by_order(&self, values: &Cyclotomic, inquiry: &mut Inquiry) -> Result<()> {
-        let mut sweeps: Vec<Sweep> = Vec::new();
-        let orders = self.possible_orders(&inquiry.query);
+        let (
+            LargeQuery {
+                candidates,
+                sharing,
+                ..
+            },
+            sign,
+        ) = (inquiry.query, inquiry.sign);
+        let own = |order: PossibleOrder| of_order(candidates, &self.bases[0], sign, order.d);
+        let price = |order| own(order).map_or(0.0, |own| values.price(order, own));
+        let (orders, mut sweeps) = (self.possible_orders(&inquiry.query), Vec::<Sweep>::new());
         for (i, &(thinning, order)) in orders.iter().enumerate() {
-            let is_swept = sweeps
-                .iter()
-                .any(|sweep| thinning.is_multiple_of(sweep.thinning));
-            if !is_swept && self.search(values, &orders[i..], inquiry)? {
-                continue;
-            }
-            let (d, twos) = (order.d, 1 << order.d.trailing_zeros());
-            let wider = sweeps
-                .iter_mut()
-                .find(|sweep| thinning.is_multiple_of(sweep.thinning));
-            if let Some(wider) = wider {
-                // Joining is free, but a new power of 2 lets a third more candidates through the wheel.
-                if wider.twos & twos != 0
-                    || !self.settles(
-                        values,
-                        order,
-                        inquiry.at_stake / (3 * wider.thinning) as f64,
-                        inquiry,
-                    )?
-                {
-                    wider.exponent *= d / gcd(d, wider.exponent);
-                    wider.twos |= twos;
+            let so_far = sweeps.iter().map(|sweep| (sweep.thinning, sweep.twos));
+            let Choice { at_stake, way } = choose(
+                &orders[i..],
+                so_far,
+                inquiry.at_stake / sharing as f64,
+                price,
+            );
+            let terms = match way {
+                Way::Search => own(order),
+                Way::Sweep => candidates.refine(1, sign, order.d),
+                Way::Join(place) => Some(sweeps[place].candidates),
+            };
+            // An order without candidates has no primes.
+            let Some(terms) = terms else { continue };
+            let factored = self.by_factoring(values, order, at_stake, inquiry)?;
+            match (factored, way) {
+                (Some(primes), _) => inquiry.found.extend(primes),
+                (None, Way::Search) => {
+                    values.search(order, terms, &mut inquiry.found, inquiry.control)?
                 }
-            } else if let Some(candidates) = inquiry.query.candidates.refine(1, inquiry.sign, d)
-                && !self.settles(values, order, inquiry.at_stake / thinning as f64, inquiry)?
-            {
-                sweeps.push(Sweep {
+                (None, Way::Sweep) => sweeps.push(Sweep {
                     thinning,
-                    candidates,
-                    exponent: d,
-                    twos,
-                });
+                    candidates: terms,
+                    exponent: order.d,
+                    twos: order.twos(),
+                }),
+                (None, Way::Join(place)) => {
+                    let wider = &mut sweeps[place];
+                    wider.exponent *= order.d / gcd(order.d, wider.exponent);
+                    wider.twos |= order.twos();
+                }
             }
         }
         let Base {
@@ -221,53 +256,32 @@ impl Large {
         Ok(())
     }
 
-    /// Settles an order by what all nodes share, or by factoring, if either pays for the `saving`.
-    fn settles(
+    /// All the primes of an order that the node needs, if what all nodes share or factoring gives them
+    /// for a fair part of what each of the sharing units has `at_stake`.
+    fn by_factoring(
         &self,
         values: &Cyclotomic,
         order: PossibleOrder,
-        saving: f64,
-        inquiry: &mut Inquiry,
-    ) -> Result<bool> {
+        at_stake: f64,
+        inquiry: &Inquiry,
+    ) -> Result<Option<Vec<u128>>> {
+        if at_stake == 0.0 {
+            return Ok(None);
+        }
         let need = Need {
             order,
             sign: inquiry.sign,
             most: inquiry.query.candidates.most,
-            cost: saving / inquiry.query.sharing as f64,
+            cost: at_stake,
         };
-        let (found, control) = (&mut inquiry.found, inquiry.control);
-        Ok(
-            (self.accounts).settle(need, (&self.bases[0], values), found, control)?
-                || values.primes(order, saving, found, control)?,
-        )
-    }
-
-    /// Settles the first of the open orders by itself, unless a sweep would be cheaper.
-    fn search(
-        &self,
-        values: &Cyclotomic,
-        orders: &[(u64, PossibleOrder)],
-        inquiry: &mut Inquiry,
-    ) -> Result<bool> {
-        let (sharing, order) = (inquiry.query.sharing as f64, orders[0].1);
-        let own = |order: PossibleOrder| {
-            of_order(
-                inquiry.query.candidates,
-                &self.bases[0],
-                inquiry.sign,
-                order.d,
-            )
-        };
-        let price = |order| own(order).map_or(0.0, |own| values.price(order, own));
-        if !searching_pays(orders, inquiry.at_stake / sharing, price) {
-            return Ok(false);
+        match (self.accounts).primes(need, (&self.bases[0], values), inquiry.control)? {
+            None => values.primes(
+                order,
+                at_stake * inquiry.query.sharing as f64,
+                inquiry.control,
+            ),
+            shared => Ok(shared),
         }
-        if let (Some(own), at_stake) = (own(order), sharing * price(order))
-            && !self.settles(values, order, at_stake, inquiry)?
-        {
-            values.search(order, own, &mut inquiry.found, inquiry.control)?;
-        }
-        Ok(true)
     }
 
     /// The orders that the root can have mod P, each with how many times it thins the candidates.
@@ -319,16 +333,13 @@ impl Large {
                 .take(1)
                 .chain(others)
                 .filter_map(congruence)
+                .chain(self.partner.map(|unit| Congruence::of_unit(unit, m)))
                 .collect();
             let at_stake = inquiry.at_stake
                 * character_share(&self.bases, self.rule.strong, candidates.len().float());
-            if common_primes(
-                independent,
-                m,
-                at_stake,
-                &mut inquiry.found,
-                inquiry.control,
-            )? {
+            let common = common_primes(independent, m, at_stake, inquiry.control)?;
+            if let Some(primes) = common {
+                inquiry.found.extend(primes);
                 return Ok(());
             }
         }
@@ -355,6 +366,21 @@ impl Large {
             &mut inquiry.found,
             inquiry.control,
         )
+    }
+}
+
+/// What the symbols of n ask of the cofactors of m: (d/k) is (d/n) (d/m).
+fn of_cofactors(symbols: &[Symbol], m: u128) -> impl Iterator<Item = Character> {
+    let character =
+        move |symbol: &Symbol| Character::of_symbol(symbol.d, if symbol.holds(m) { 1 } else { -1 });
+    symbols.iter().take(MOST_SYMBOLS).map(character)
+}
+
+/// What so many symbols leave of a sweep through so many terms. Only that of an integer has masks.
+pub(super) fn symbol_share(root: Root, symbols: usize, terms: f64) -> f64 {
+    match root {
+        Root::Integer(_) if symbols > 0 => cost::character_share(symbols, true, terms),
+        _ => cost::symbol_share(symbols.min(5)),
     }
 }
 

@@ -5,7 +5,7 @@ use plotters::chart::SeriesLabelPosition;
 
 use super::chart::{Axis, COLOURS, Chart, Series, log, slot};
 use super::{Findings, short_bases};
-use crate::census::Kind;
+use crate::census::{Combination, Kind};
 
 impl Findings<'_> {
     /// The growth of each kind, to the first base.
@@ -17,7 +17,7 @@ impl Findings<'_> {
     }
 
     /// The growth of one kind to each base. Of many bases, only the extremes are named.
-    pub(super) fn growth_of_bases(&self, kind: Kind) -> Option<Chart> {
+    pub(super) fn growth_of_bases(&self, kind: Combination) -> Option<Chart> {
         let columns: Vec<usize> = self.columns_of(kind).collect();
         let total = |&&column: &&usize| self.total(column);
         let extremes = [
@@ -38,10 +38,10 @@ impl Findings<'_> {
 
     /// The total of each kind, base by base.
     pub(super) fn comparison(&self) -> Option<Chart> {
-        let dots = |kind: Kind| {
+        let dots = |kind: Combination| {
             let totals = self.columns_of(kind).map(|column| self.total(column));
             Series {
-                name: Some(kind.name().to_owned()),
+                name: Some(kind.to_string()),
                 has_line: false,
                 has_dots: true,
                 points: by_slot(totals),
@@ -83,13 +83,13 @@ impl Findings<'_> {
     }
 
     fn kind_name(&self, column: usize) -> String {
-        self.columns[column].kind.name().to_owned()
+        self.columns[column].kind.to_string()
     }
 
     /// The count of a column against the width of the range. The primes are not listed, so theirs
     /// is known only at the bounds of the table.
     fn curve(&self, column: usize, name: Option<String>) -> Series {
-        let counts: Vec<(u128, u64)> = match self.columns[column].kind {
+        let counts: Vec<(u128, u64)> = match self.columns[column].kind.first() {
             Kind::Prime => {
                 let width = |to: u128| (to + 1 - self.query.low.max(1)).max(1);
                 self.rows()

@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use chart::Chart;
 
 use super::{Parameters, Profile, joined};
-use crate::census::{Column, Count, Kind, Method, Query};
+use crate::census::{Column, Combination, Count, Method, Query};
 use crate::cli::write::grouped;
 
 /// All that a census found.
@@ -72,6 +72,13 @@ impl Findings<'_> {
             self.query
                 .factors
                 .map(|k| format!("Only numbers with exactly {k} prime factors count. ")),
+            (self.query.residues.as_ref()).map(|kept| {
+                format!(
+                    "Only numbers that are {} mod {} count. ",
+                    joined(&kept.classes, " or "),
+                    kept.modulus
+                )
+            }),
         ];
         sentences.into_iter().flatten().collect()
     }
@@ -89,7 +96,7 @@ impl Findings<'_> {
             charts.extend(self.kinds_with_bases().into_iter().map(|kind| {
                 (
                     self.growth_of_bases(kind),
-                    format!("The kind {}, to each base.{rest}", kind.name()),
+                    format!("The kind {}, to each base.{rest}", kind),
                 )
             }));
         }
@@ -126,16 +133,16 @@ impl Findings<'_> {
         self.counts[self.counts.len() - self.columns.len() + column].count
     }
 
-    fn columns_of(&self, kind: Kind) -> impl Iterator<Item = usize> {
+    fn columns_of(&self, kind: Combination) -> impl Iterator<Item = usize> {
         (0..self.columns.len()).filter(move |&column| self.columns[column].kind == kind)
     }
 
-    fn kinds_with_bases(&self) -> Vec<Kind> {
+    fn kinds_with_bases(&self) -> Vec<Combination> {
         let with_bases = self
             .columns
             .iter()
             .filter(|column| !column.bases.is_empty());
-        let mut kinds: Vec<Kind> = with_bases.map(|column| column.kind).collect();
+        let mut kinds: Vec<Combination> = with_bases.map(|column| column.kind).collect();
         kinds.dedup();
         kinds
     }

@@ -63,7 +63,7 @@ impl Findings<'_> {
         sources.extend(published.iter().flatten().map(|figure| figure.source));
         let mut head = String::from("<th>up to</th>");
         for (&column, published) in columns.iter().zip(&published) {
-            head += &format!("<th>{}</th>", self.columns[column].kind.name());
+            head += &format!("<th>{}</th>", self.columns[column].kind);
             if !published.is_empty() {
                 head += "<th class=\"published\">published</th>";
             }
@@ -83,7 +83,7 @@ impl Findings<'_> {
 
     /// The published counts of a column at the bounds of this census. They all start at 1.
     fn published(&self, column: usize) -> Vec<PublishedCount> {
-        if self.query.low > 1 {
+        if self.query.low > 1 || self.query.residues.is_some() {
             return Vec::new();
         }
         let column = &self.columns[column];
@@ -103,11 +103,11 @@ impl Findings<'_> {
             .filter_map(|&kind| self.columns_of(kind).next())
             .collect();
         let shares = self
-            .columns_of(Kind::Strong)
+            .columns_of(Kind::Strong.into())
             .next()
-            .zip(self.columns_of(Kind::Fermat).next());
+            .zip(self.columns_of(Kind::Fermat.into()).next());
         let mut head = String::from("<th>base</th>");
-        head.extend(kinds.iter().map(|kind| format!("<th>{}</th>", kind.name())));
+        head.extend(kinds.iter().map(|kind| format!("<th>{kind}</th>")));
         head.extend(shares.map(|_| "<th>strong / fermat</th>"));
         let row = |(index, bases): (usize, &[u64])| {
             let mut cells = format!("<th>{}</th>", short_bases(bases));
@@ -137,7 +137,7 @@ impl Findings<'_> {
         head.extend(range.clone().map(|factors| format!("<th>{factors}</th>")));
         let row = |column: usize| {
             let name = match &self.columns[column] {
-                joint if joint.bases.len() > 1 => joint.kind.name().to_owned(),
+                joint if joint.bases.len() > 1 => joint.kind.to_string(),
                 single => heading(single),
             };
             let counts = self.profile.by_factors(column);
@@ -203,6 +203,7 @@ mod tests {
         );
         let count = |count| Count {
             kind: Kind::Carmichael,
+            combination: Kind::Carmichael.into(),
             bases: Vec::new(),
             lucas: None,
             from: 1,

@@ -3,12 +3,12 @@
 
 use dashu_int::UBig;
 
-use super::confirm;
 use crate::arith::{Progression, Width};
 use crate::control::Control;
 use crate::criteria::{self, PROVEN_BASES, is_probable_prime, is_proven_size};
 use crate::factor;
 use crate::kernel::{Cpu, word};
+use crate::proof::confirm;
 
 /// The work here takes a moment, and has a control of its own.
 const UNSTOPPABLE: &str = "nobody can cancel it";
