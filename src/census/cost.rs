@@ -280,7 +280,7 @@ pub(super) fn is_short_character(squarefree: u64) -> bool {
 /// Whether masks help a wheel to apply so many characters to so many terms.
 #[inline]
 pub(super) fn masks_pay(characters: usize, terms: impl FnOnce() -> f64) -> bool {
-    characters >= 6 && terms() >= 4e5
+    characters >= 6 && terms() >= 2e5
 }
 
 /// What the characters of so many bases leave of so many terms. Each one about halves them, unless its

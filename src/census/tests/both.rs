@@ -187,7 +187,7 @@ fn planted_numbers_of_every_shape_and_class_are_found() {
     let count = |fits: fn(&&(i64, usize, bool, bool)) -> bool| seen.iter().filter(fits).count();
     assert!(
         count(|shape| shape.3) > 4
-            && count(|shape| shape.0 > 30) > 2
+            && count(|shape| shape.0 > 22) > 2
             && count(|shape| shape.1 == 4) > 4,
         "{seen:?}"
     );

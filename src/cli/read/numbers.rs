@@ -11,7 +11,7 @@ use super::layout::{self, Choice, FIRST, FileLayout, INDEXED, Layout, ONE, SEVER
 use super::lines::{InputFile, Line, Lines};
 use super::list::{self, List};
 use super::number::literal::is_digits;
-use super::sample::is_words;
+use super::sample::{is_words, looks_numeric};
 use super::table::Row;
 use super::value::{self, bad, is_blank, uncommented};
 use super::{blocks, forms, json};
@@ -310,7 +310,7 @@ impl Numbers {
         // A column that counts up beside other numbers may be their index. But 2, 3 may be primes.
         self.counting = self.counting.and_then(|(rows, last)| {
             let n = value::word(cell).filter(|&n| rows == 0 || n.checked_sub(1) == Some(last))?;
-            let is_other = |at| at != index && value::is_one(row.cells.get(at));
+            let is_other = |at| at != index && looks_numeric(row.cells.get(at));
             (0..row.cells.len()).any(is_other).then_some((rows + 1, n))
         });
         if self

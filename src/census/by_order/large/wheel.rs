@@ -5,8 +5,10 @@
 //! which the multiples of small primes and the wrong quadratic characters have been left out. Where
 //! there are more characters than a wheel can hold, masks apply the others.
 
+use std::sync::LazyLock;
+
 use super::base::Root;
-use crate::arith::{Progression, Width, gcd, jacobi};
+use crate::arith::{Progression, Width, jacobi};
 use crate::census::by_order::masks::TurnMasks;
 use crate::census::cost;
 use crate::control::Control;
@@ -23,8 +25,17 @@ const LONGEST_PERIOD: u128 = 1 << 58;
 /// A wheel with masks has at least so many turns, to pay for the divisions that start each offset.
 const LEAST_MASKED_TURNS: u64 = 256;
 
+/// So many masks leave too little for another to pay.
+const MOST_MASKS: usize = 10;
+
 /// The longest period of a character that is applied as a mask.
 const LONGEST_MASK: u64 = 1 << 12;
+
+/// For each small c, the symbol (c/x) of the odd x below 4 c, which is a period of it.
+static SYMBOLS: LazyLock<Vec<Vec<i8>>> = LazyLock::new(|| {
+    let symbols = |c: u64| (0..4 * c.max(1)).map(move |x| jacobi(c, x | 1));
+    (0..64).map(|c| symbols(c).collect()).collect()
+});
 
 /// What a Jacobi symbol (c/P) must be, for the primes P that are sought. That may depend on the power
 /// 2^v of 2 in P - s(P).
@@ -64,14 +75,20 @@ impl Character {
         }
     }
 
+    /// For an odd p. One that shares a factor with c is not allowed.
     fn allows(&self, p: u64) -> bool {
-        let is_residue = (jacobi(self.squarefree, p) == -1) == (self.is_negative && p % 4 == 3);
+        let symbol = match SYMBOLS.get(self.squarefree as usize) {
+            Some(table) => table[(p % table.len() as u64) as usize],
+            None => jacobi(self.squarefree, p),
+        };
+        let is_residue = (symbol == -1) == (self.is_negative && p % 4 == 3);
         let allowed = if is_residue {
             self.residue
         } else {
             self.non_residue
         };
-        allowed >> (p.wrapping_sub(self.sign as u64).trailing_zeros()).min(63) & 1 == 1
+        symbol != 0
+            && allowed >> (p.wrapping_sub(self.sign as u64).trailing_zeros()).min(63) & 1 == 1
     }
 
     /// The answer of `allows` repeats with this period times the odd part of c. By reciprocity the symbol
@@ -93,7 +110,7 @@ impl Character {
     /// For each residue mod the period, whether it is odd, coprime to c and allowed; if the period is short.
     fn table(&self) -> Option<Vec<bool>> {
         let period = self.even_period().saturating_mul(self.odd_period());
-        let holds = |x| x % 2 == 1 && gcd(x, self.squarefree) == 1 && self.allows(x);
+        let holds = |x| x % 2 == 1 && self.allows(x);
         (period <= LONGEST_MASK).then(|| (0..period).map(holds).collect())
     }
 
@@ -340,6 +357,7 @@ impl Masks {
         Self {
             masks: waiting
                 .filter_map(|(_, c)| c.table())
+                .take(MOST_MASKS)
                 .map(with_cursors)
                 .collect(),
             passed: vec![0; wheel.offsets.len()],
