@@ -4,7 +4,7 @@ use crypto_bigint::BoxedUint;
 use divan::counter::ItemsCount;
 use divan::{Bencher, black_box};
 use korselt::internals::big::Stages;
-use korselt::{Backend, Control, Generator};
+use korselt::{Backend, Control, Generator, PrimeForm};
 
 const BACKENDS: [Backend; 4] = [
     Backend::Portable,
@@ -77,4 +77,16 @@ fn random_base(bencher: Bencher, case: (Backend, u32)) {
 #[divan::bench(args = cases(), sample_count = 1)]
 fn sixteen_primes((backend, bits): (Backend, u32)) -> Vec<BoxedUint> {
     generator(backend).primes(bits, 16).unwrap()
+}
+
+/// The same at 2048 bits, with p = 1 mod 2^32, or mod a prime of 256 bits, or in no class.
+#[divan::bench(args = ["plain", "2^32", "Q"], sample_count = 20)]
+fn sixteen_primes_of_a_class(bencher: Bencher, class: &str) {
+    let mut generator = generator(Backend::Auto);
+    let form = match class {
+        "plain" => PrimeForm::bits(2048),
+        "2^32" => PrimeForm::bits(2048).modulo(1u64 << 32, [1u8]),
+        _ => PrimeForm::bits(2048).modulo(generator.prime(256).unwrap(), [1u8]),
+    };
+    bencher.bench_local(|| generator.primes_of(&form, 16).unwrap());
 }

@@ -55,6 +55,10 @@ same generate --rsa --bits 512 --count 5 --seed 7
 same generate --rsa --bits 200 --count 5 --seed 7 --exponent 105
 same generate --safe --bits 256 --count 3 --seed 9
 same generate --safe --bits 65 --count 10 --seed 9
+same generate --bits 300 --mod 2^127-1:1,5,6 --count 5 --seed 22
+same prove 2^255-19 2^414-17 --seed 5
+same prove 2^255-19 2^414-17 --seed 5 --format pari
+same census 1e11 --kinds fermat+lucas --bases 104,121 --list
 same rsa --bits 1024 --count 3 --seed 11
 same rsa --bits 1030 --seed 12 --exponent 3
 same dh --bits 1024 --seed 13

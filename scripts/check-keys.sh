@@ -21,17 +21,18 @@ expect() {
 echo 'a message' >message
 while read -r bits options; do
     # shellcheck disable=SC2086 # the options are several words
-    expect '' "$korselt" rsa --bits "$bits" $options --force -o key.pem
+    expect '' "$korselt" rsa --bits "$bits" $options --force -o key.pem --public public.pem
     expect 600 stat -c %a key.pem
     expect 'Key is valid' openssl pkey -in key.pem -check -noout
     expect "($bits bit, 2 primes)" openssl pkey -in key.pem -text -noout
-    openssl pkey -in key.pem -pubout -out public.pem
+    openssl pkey -in key.pem -pubout | cmp - public.pem
     openssl dgst -sha256 -sign key.pem -out signature message
     expect 'Verified OK' openssl dgst -sha256 -verify public.pem -signature signature message
-    expect ssh-rsa ssh-keygen -y -f key.pem
+    expect "$(ssh-keygen -y -f key.pem)" ssh-keygen -i -m PKCS8 -f public.pem
     echo "OpenSSL and OpenSSH take an RSA key of $bits bits $options"
 done <<'KEYS'
 1024 --exponent 3
+1024 --safe
 1026
 2048
 2048 --backend portable

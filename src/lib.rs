@@ -4,18 +4,21 @@
 //! |---|---|
 //! | count or list pseudoprimes and Carmichael numbers | [`Census`] |
 //! | prove or refute a set of Miller-Rabin bases | [`BaseSet`] |
+//! | find the best sets of bases | [`BaseSearch`] |
 //! | construct composites that pass a set of bases | [`Forger`] |
 //! | build a proved table of hashed bases | [`HashSearch`] |
 //! | iterate over primes, or count them | [`primes()`], [`count_primes`], [`nth_prime`] |
 //! | find the primes near a number of any size | [`next_prime`], [`previous_prime`], [`primes_between`] |
 //! | iterate over twin primes and larger tuples, or count them | [`prime_tuples`], [`count_prime_tuples`] |
-//! | generate primes, RSA keys and Diffie-Hellman groups | [`Generator`] |
-//! | test one number | [`PrimalityTest`] |
+//! | generate primes, RSA keys and Diffie-Hellman groups | [`Generator`], [`PrimeForm`] |
+//! | test one number | [`is_prime`], [`PrimalityTest`] |
+//! | see why a number fools a test | [`explain()`], [`Liars`] |
+//! | compute modulo a number | [`order()`], [`jacobi`], [`square_roots`] |
 //! | prove a number prime, or check a proof | [`Prover`], [`Certificate`] |
-//! | factor one number | [`Factorizer`] |
+//! | factor one number | [`factor()`], [`Factorizer`] |
 //!
 //! Every failure is an [`Error`]. Big numbers are [`crypto_bigint`]'s. The default feature `cli`
-//! builds the command, and a library user should turn it off.
+//! builds the command, and a library user should turn it off. The library changes no setting of its process.
 //!
 //! # Threads, progress and cancelling
 //!
@@ -62,15 +65,27 @@ mod residues;
 #[cfg(test)]
 mod testing;
 
+pub use bases::{
+    BaseSearch, BaseSet, Forger, Forgery, HashSearch, HashedTest, RankedSet, SafeRange,
+};
+pub use census::{Census, Combination, Count, Kind, Method, Pseudoprime, Steps};
 pub use control::{Control, Progress};
+pub use criteria::{Criterion, is_prime};
 pub use crypto_bigint;
 pub use error::Error;
+pub use factor::{Factorization, Factorizer, factor};
+pub use generate::{Generator, PrimeForm};
 pub use kernel::Backend;
-#[allow(unused_imports)]
-pub use {
-    bases::*, census::*, factor::*, generate::*, keys::*, primality::*, primes::*, proof::*,
-    residues::*,
+pub use keys::{DhGroup, RsaKey};
+pub use primality::{
+    PrimalityTest, Proof, Prover, PseudoprimeTable, TestMethod, Verdict, Witness, explain,
 };
+pub use primes::{
+    Primes, count_prime_tuples, count_primes, next_prime, nth_prime, previous_prime, prime_tuples,
+    primes, primes_between,
+};
+pub use proof::{Certificate, CertificateFormat, Validity};
+pub use residues::{Liars, jacobi, order, square_roots};
 
 /// Has the README's examples run as tests.
 #[cfg(doctest)]

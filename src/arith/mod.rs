@@ -1,5 +1,6 @@
 //! Arithmetic that the rest of the crate shares.
 
+mod choice;
 mod montgomery;
 mod natural;
 mod progression;
@@ -10,12 +11,12 @@ mod width;
 mod windows;
 mod word;
 
+pub(crate) use choice::with_ring;
 pub(crate) use montgomery::{Montgomery, inverse_mod_word};
 pub(crate) use natural::{Natural, boxed, pow_mod_big, unboxed};
 pub(crate) use progression::Progression;
-pub(crate) use ring::{Big, Ring, with_ring};
+pub(crate) use ring::{Big, Ring};
 pub(crate) use sqrt::cipolla;
-#[cfg(feature = "cli")]
 pub(crate) use sqrt::square_roots;
 pub(crate) use wide::Wide;
 pub(crate) use width::Width;

@@ -1,7 +1,7 @@
 //! The integers modulo an odd n > 1, behind one trait, so that each algorithm is written once.
 //!
 //! There are three rings: [`Montgomery`](super::Montgomery) for a word, [`Wide`](super::Wide) for a few words, and
-//! [`Big`] for any size. [`with_ring!`] picks the fastest that holds n.
+//! [`Big`] for any size. [`with_ring!`](super::with_ring) picks the fastest that holds n.
 
 use dashu_int::UBig;
 use dashu_int::monty::{self, MontgomeryRepr};
@@ -65,42 +65,6 @@ pub(crate) trait Ring {
         self.value(a).common_divisor(self.modulus())
     }
 }
-
-/// Evaluates `$body` with `$ring` bound to a reference to the fastest ring modulo `$n`, an odd
-/// `&UBig` above 1.
-macro_rules! with_ring {
-    ($n:expr, |$ring:ident| $body:expr) => {{
-        use $crate::arith::{Big, Montgomery, Natural, Wide};
-        let n: &dashu_int::UBig = $n;
-        match n.bits().div_ceil(64) {
-            1 => {
-                let $ring = &Montgomery::new(u64::try_from(n).expect("n has at most 64 bits"));
-                $body
-            }
-            2 => {
-                let $ring = &Wide::<2>::new(n);
-                $body
-            }
-            3 => {
-                let $ring = &Wide::<3>::new(n);
-                $body
-            }
-            4 => {
-                let $ring = &Wide::<4>::new(n);
-                $body
-            }
-            5 | 6 => {
-                let $ring = &Wide::<6>::new(n);
-                $body
-            }
-            _ => {
-                let $ring = &&Big::new(n);
-                $body
-            }
-        }
-    }};
-}
-pub(crate) use with_ring;
 
 /// An odd modulus of any size. Its residues borrow it, so the ring is the reference `&Big`.
 pub(crate) struct Big {

@@ -1,12 +1,10 @@
 //! Square roots modulo a prime.
 
-#[cfg(feature = "cli")]
 use dashu_int::UBig;
 
 use super::{Natural, Ring};
 
 /// The square roots of a modulo the prime p, ascending, for a in 0..p.
-#[cfg(feature = "cli")]
 pub(crate) fn square_roots(a: &UBig, p: &UBig) -> Vec<UBig> {
     if a.is_zero() || !p.has_bit(0) {
         return vec![a.clone()];
@@ -55,7 +53,7 @@ pub(crate) fn cipolla<R: Ring>(ring: &R, a: &R::Integer) -> Option<R::Integer> {
     Some(ring.value(&(1..twos).fold(power, |power, _| square(power)).0))
 }
 
-#[cfg(all(test, feature = "cli"))]
+#[cfg(test)]
 mod tests {
     use super::*;
     use crate::testing::{Random, plain_factors};

@@ -170,35 +170,3 @@ fn to_words<const N: usize>(x: &UBig) -> Words<N> {
     bytes.as_flattened_mut()[..used.len()].copy_from_slice(&used);
     bytes.map(u64::from_le_bytes)
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::arith::{Natural, with_ring};
-    use crate::testing::Random;
-
-    fn agrees<R: Ring>(ring: &R, n: &UBig, a: &UBig, b: &UBig) {
-        let [x, y] = [a, b].map(|v| ring.residue(&ring.modulus().reduce(v)));
-        let value = |residue| -> UBig { ring.value(&residue).into() };
-        assert_eq!(value(ring.mul(&x, &y)), a * b % n);
-        assert_eq!(value(ring.square(&x)), a * a % n);
-        assert_eq!(value(ring.add(&x, &y)), (a + b) % n);
-        assert_eq!(value(ring.sub(&x, &y)), (a + n - b % n) % n);
-        assert_eq!(value(ring.small(u64::MAX)), UBig::from(u64::MAX) % n);
-        assert_eq!(value(ring.pow(&x, &11.into())), a.pow(11) % n);
-        match ring.invert(&x) {
-            Some(inverse) => assert!(ring.mul(&x, &inverse) == ring.one()),
-            None => assert!(ring.gcd(&x) > 1.into()),
-        }
-    }
-
-    #[test]
-    fn every_ring_agrees_with_long_division() {
-        let mut random = Random::new(3);
-        for words in (1..=8).cycle().take(8000) {
-            let mut draw = || (0..words).fold(UBig::ZERO, |x, _| (x << 64) + random.edgy());
-            let (n, a, b) = (draw() | UBig::from(3u8), draw(), draw());
-            with_ring!(&n, |ring| agrees(ring, &n, &a, &b));
-        }
-    }
-}

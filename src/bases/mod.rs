@@ -16,7 +16,6 @@ mod hash;
 mod pairs;
 mod pool;
 mod screen;
-#[cfg(feature = "cli")]
 mod search;
 #[cfg(test)]
 mod tests;
@@ -24,11 +23,13 @@ mod verify;
 
 pub use fool::{Forger, Forgery};
 pub use hash::{HashSearch, HashedTest};
-#[cfg(feature = "cli")]
-pub(crate) use screen::MAX_BASE;
-#[cfg(feature = "cli")]
-pub(crate) use search::{BaseSearch, MAX_SIZE, MAX_TOP};
+pub use search::{BaseSearch, RankedSet};
 pub use verify::{BaseSet, SafeRange};
+#[cfg(feature = "cli")]
+pub(crate) use {
+    screen::MAX_BASE,
+    search::{MAX_SIZE, MAX_TOP},
+};
 
 use std::ops::Range;
 

@@ -158,12 +158,29 @@ fn the_scout_finds_a_failure_of_its_form() {
     assert_eq!(failure, Ok(Some(341_550_071_728_321)));
 }
 
-#[cfg(feature = "cli")]
 mod search {
     use super::*;
+    use crate::bases::search::MAX_TOP;
+
+    /// By the sieve of Eratosthenes. All the sets here fail below its end.
+    fn is_sieved_prime(n: u64) -> bool {
+        const END: usize = 1 << 27;
+        static IS_COMPOSITE: std::sync::LazyLock<Vec<bool>> = std::sync::LazyLock::new(|| {
+            let mut marks = vec![false; END / 2];
+            for p in (3..=END.isqrt()).step_by(2) {
+                if !marks[p / 2] {
+                    (p * p..END)
+                        .step_by(2 * p)
+                        .for_each(|multiple| marks[multiple / 2] = true);
+                }
+            }
+            marks
+        });
+        !IS_COMPOSITE[n as usize / 2]
+    }
 
     /// Every set of the search, with its first failure, in the order of the result. A set that holds
-    /// on all of `composites` is verified on its own.
+    /// on all of `composites` is tried on the numbers after them.
     fn plain_ranking(search: &BaseSearch, composites: &[u64]) -> Vec<(Vec<u64>, Option<u64>)> {
         let may_choose = |&b: &u64| !search.prime_bases || plain_factors(b) == [b];
         let mut sets = vec![search.with.clone()];
@@ -180,8 +197,14 @@ mod search {
         composites.retain(|&n| search.with.iter().all(|&base| plain_passes(n, base)));
         let mut ranking = Vec::new();
         for mut set in sets {
-            let verified = || BaseSet::new(set.clone()).verify().unwrap().first_failure();
-            let failure = plain_first_failure(&set, &composites).or_else(verified);
+            let later = || {
+                let strong = |&n: &u64| set.iter().all(|&base| plain_passes(n, base));
+                (9..)
+                    .step_by(2)
+                    .filter(|&n| !is_sieved_prime(n))
+                    .find(strong)
+            };
+            let failure = plain_first_failure(&set, &composites).or_else(later);
             set.sort_unstable();
             ranking.push((set, failure));
         }
@@ -202,21 +225,16 @@ mod search {
                 .unwrap();
             let found: Vec<_> = best
                 .iter()
-                .map(|set| (set.bases.clone(), set.failure()))
+                .map(|set| (set.bases.clone(), set.first_failure()))
                 .collect();
             assert_eq!(found, expected[..top.min(expected.len())], "{search:?}");
         }
     }
 
     fn search(size: usize, max_base: u64, prime_bases: bool, with: &[u64]) -> BaseSearch {
-        let with = with.to_vec();
-        BaseSearch {
-            size,
-            max_base,
-            prime_bases,
-            with,
-            top: 1,
-        }
+        BaseSearch::new(size, max_base)
+            .prime_bases(prime_bases)
+            .with(with.iter().copied())
     }
 
     #[test]
@@ -235,10 +253,10 @@ mod search {
             top: 3,
             ..search(1, 1_000_000, true, &[])
         };
-        let best = search.run(&Control::new()).unwrap();
+        let best = search.run().unwrap();
         let found: Vec<_> = best
             .iter()
-            .map(|set| (set.bases[0], set.failure().unwrap()))
+            .map(|set| (set.bases[0], set.first_failure().unwrap()))
             .collect();
         assert_eq!(found, [(422_923, 7421), (147_613, 6817), (343_163, 6541)]);
     }

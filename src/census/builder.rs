@@ -210,6 +210,50 @@ impl Census {
         self.rows()
     }
 
+    /// The rows of [`list_wide`](Self::list_wide) one by one. They are found window by window as they are
+    /// taken, each window eight times as wide as the last. So the first come at once, and the whole takes
+    /// about a third longer than the list. Only one window is held, at 16 bytes a number and kind.
+    ///
+    /// ```
+    /// use korselt::{Census, Kind};
+    ///
+    /// let mut all = Census::up_to(1 << 80).kinds([Kind::Carmichael]).stream();
+    /// assert_eq!(all.nth(2).unwrap()?.n(), 1729);
+    /// # Ok::<(), korselt::Error>(())
+    /// ```
+    ///
+    /// An error, as for [`list_wide`](Self::list_wide), is the last item.
+    pub fn stream(&self) -> impl Iterator<Item = Result<Pseudoprime<u128>>> + Send + use<> {
+        let (whole, columns) = (self.clone(), Arc::from(self.query.columns()));
+        let (low, width) = (
+            self.query.low,
+            self.query.high.saturating_sub(self.query.low),
+        );
+        let mut shifts = (0..width.max(1).ilog2().saturating_sub(16) + 1)
+            .step_by(3)
+            .rev();
+        let (mut next, mut hits) = (Some(low), Vec::<Hit>::new());
+        std::iter::from_fn(move || {
+            while hits.is_empty() {
+                let mut window = whole.clone().from(next?);
+                window.query.high = low + (width >> shifts.next()?);
+                let found = whole.query.check().and_then(|()| window.hits());
+                next = found.is_ok().then_some(window.query.high.saturating_add(1));
+                match found {
+                    Ok(found) => hits = found.into_iter().rev().collect(),
+                    Err(error) => return Some(Err(error)),
+                }
+            }
+            let n = hits[hits.len() - 1].n();
+            let own = hits.drain(hits.partition_point(|hit| hit.n() > n)..);
+            Some(Ok(Pseudoprime {
+                n,
+                passed: own.rev().map(Hit::column).collect(),
+                columns: Arc::clone(&columns),
+            }))
+        })
+    }
+
     /// The list, in a width that holds its numbers.
     fn rows<W: Width>(&self) -> Result<Vec<Pseudoprime<W>>> {
         let hits = self.hits()?;

@@ -4,9 +4,8 @@ use std::fmt;
 use std::ops::Add;
 use std::str::FromStr;
 
-use super::kind::{Description, Family, Kind};
-use super::query::{MAX_BOUND, NARROW_BOUND};
-use crate::criteria::{Criterion, LucasPair, LucasTest, wide};
+use super::kind::{Description, Family, Given, Kind, MAX_BOUND, NARROW_BOUND};
+use crate::criteria::LucasPair;
 use crate::error::{Error, Result};
 
 /// One or more kinds. It holds the numbers that are of all of them.
@@ -211,9 +210,18 @@ impl Column {
         self.bases.iter().map(|&base| base.into()).chain(pair)
     }
 
+    fn given(&self) -> Given<'_> {
+        Given {
+            bases: &self.bases,
+            pair: self.pair,
+        }
+    }
+
     /// Whether the composite n belongs in this column.
     pub(crate) fn holds(&self, n: u128) -> bool {
-        self.kind.descriptions().all(|part| (part.holds)(n, self))
+        self.kind
+            .descriptions()
+            .all(|part| (part.holds)(n, self.given()))
     }
 
     /// Whether it can hold an even number. No power of an even base is 1 modulo one.
@@ -242,8 +250,14 @@ impl Column {
             .find(|&kind| self.kind.has(kind))
             .unwrap_or(self.kind.first())
             .description();
-        let others = if self.kind.is_single() { singles } else { &[] };
-        ((lead.family)(self, others), lead.is_strong)
+        let others = singles
+            .iter()
+            .filter(|_| self.kind.is_single())
+            .map(Self::given);
+        (
+            (lead.family)(self.given(), &Vec::from_iter(others)),
+            lead.is_strong,
+        )
     }
 
     /// A second family that has all its numbers, if the first is that of a wide kind.
@@ -251,21 +265,9 @@ impl Column {
         let partners = self
             .kind
             .descriptions()
-            .filter_map(|part| (part.partner)(self));
+            .filter_map(|part| (part.partner)(self.given()));
         let best = partners.min_by_key(|family| !matches!(family, Family::Korselt(_)));
         best.filter(|_| self.kind.max_bound() == MAX_BOUND)
-    }
-
-    pub(super) fn passes(&self, n: u128, test: LucasTest) -> bool {
-        wide::lucas(n, test, self.pair.filter(|_| test.takes_pair()))
-    }
-
-    pub(super) fn sequence(&self) -> Family {
-        self.pair.map_or(Family::Selfridge, Family::Sequence)
-    }
-
-    pub(super) fn to_all(&self, n: u128, criterion: Criterion) -> bool {
-        (self.bases.iter()).all(|&base| wide::passes(n, criterion, base))
     }
 }
 

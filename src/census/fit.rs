@@ -95,12 +95,14 @@ pub fn constants(control: &Control) -> Vec<Fitted> {
         let w = words as f64;
         ([1.0, w, w * w], nanoseconds(|| (b.sqr() % &a).gcd(&a)))
     }));
-    let reach = fit([16, 20, 24].map(|e| {
+    let reach = [16, 20, 24].map(|e| {
         let found = (200..240).filter_map(|d| factor::within(&UBig::ones(d), 1 << e, control).ok());
         // The largest prime is what was left over. The one before it had to be found.
         let bits = found.filter_map(|found| Some(found.primes.iter().rev().nth(1)?.bit_len()));
         ([1.0, f64::from(e)], bits.max().unwrap_or(1) as f64)
-    }));
+    });
+    // It counts bits and not time, so its first factor may well be negative.
+    let reach = free_fit(&reach, 0b11);
     let window = |kind, low: u128| {
         let census = Census::up_to(low + (1 << 26))
             .from(low)
@@ -162,10 +164,26 @@ fn nanoseconds<T>(work: impl Fn() -> T) -> f64 {
     least
 }
 
-/// The factors c for which the sums of c x come nearest to the y, by least squares of relative errors.
+/// The factors c >= 0 for which the sums of c x come nearest to the y, by least squares of relative
+/// errors. The best such fit is the free one on some of the factors, so each choice of them is tried.
 fn fit<const N: usize>(points: impl IntoIterator<Item = ([f64; N], f64)>) -> Vec<f64> {
+    let points = Vec::from_iter(points);
+    let error = |c: &[f64]| -> f64 {
+        let relative =
+            |(x, y): &([f64; N], f64)| x.iter().zip(c).map(|(x, c)| x * c).sum::<f64>() / y - 1.0;
+        points.iter().map(|point| relative(point).powi(2)).sum()
+    };
+    let fits = (0..1 << N).map(|used| free_fit(&points, used));
+    let usable = fits.filter(|c| c.iter().all(|&c| c >= 0.0));
+    usable
+        .min_by(|a, b| error(a).total_cmp(&error(b)))
+        .unwrap_or_default()
+}
+
+/// The same with factors of either sign, of which only those with a bit in `used` are not 0.
+fn free_fit<const N: usize>(points: &[([f64; N], f64)], used: u32) -> Vec<f64> {
     let mut rows = vec![vec![0.0; N + 1]; N];
-    for (x, y) in points {
+    for &(x, y) in points {
         for (row, weight) in rows.iter_mut().zip(x.map(|x| x / (y * y))) {
             row.iter_mut()
                 .zip(x.iter().chain([&y]))
@@ -173,6 +191,10 @@ fn fit<const N: usize>(points: impl IntoIterator<Item = ([f64; N], f64)>) -> Vec
         }
     }
     for i in 0..N {
+        if used >> i & 1 == 0 {
+            rows[i].fill(0.0);
+            rows[i][i] = 1.0;
+        }
         let pivot: Vec<f64> = rows[i].iter().map(|x| x / rows[i][i]).collect();
         for row in &mut rows {
             let times = row[i];

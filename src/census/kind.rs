@@ -1,7 +1,6 @@
 //! The kinds of number that a census counts. Each is described here and nowhere else: its name, its
 //! definition, and the family in which the tree and the sieve look for it.
 
-use super::column::Column;
 use super::exact;
 use crate::arith::{Width, pow_mod_wide};
 use crate::criteria::{Criterion, LucasPair, LucasTest, wide};
@@ -79,37 +78,37 @@ impl Kind {
         let to_bases = |name, holds| Description {
             has_bases: true,
             is_wide: true,
-            ..plain(name, |column, _| Family::Bases(column.bases.clone()), holds)
+            ..plain(name, |given, _| Family::Bases(given.bases.to_vec()), holds)
         };
         let of_sequence = |name, holds| Description {
             takes_pair: true,
-            partner: |column| Some(column.sequence()),
-            ..plain(name, |column, _| column.sequence(), holds)
+            partner: |given| Some(given.sequence()),
+            ..plain(name, |given, _| given.sequence(), holds)
         };
         match self {
             Self::Fermat => Description {
                 may_be_even: true,
-                ..to_bases("fermat", |n, column| column.to_all(n, Criterion::Fermat))
+                ..to_bases("fermat", |n, given| given.to_all(n, Criterion::Fermat))
             },
             Self::Euler => Description {
                 within: Some(Self::Fermat),
-                ..to_bases("euler", |n, column| column.to_all(n, Criterion::Euler))
+                ..to_bases("euler", |n, given| given.to_all(n, Criterion::Euler))
             },
             Self::Strong => Description {
                 within: Some(Self::Euler),
                 is_strong: true,
-                ..to_bases("strong", |n, column| column.to_all(n, Criterion::Strong))
+                ..to_bases("strong", |n, given| given.to_all(n, Criterion::Strong))
             },
             Self::Carmichael => Description {
                 is_wide: true,
                 ..plain("carmichael", carmichael_family, |n, _| is_carmichael(n))
             },
-            Self::Lucas => of_sequence("lucas", |n, column| column.passes(n, LucasTest::Plain)),
+            Self::Lucas => of_sequence("lucas", |n, given| given.passes(n, LucasTest::Plain)),
             Self::StrongLucas => Description {
                 within: Some(Self::Lucas),
                 is_strong: true,
-                ..of_sequence("strong-lucas", |n, column| {
-                    column.passes(n, LucasTest::Strong)
+                ..of_sequence("strong-lucas", |n, given| {
+                    given.passes(n, LucasTest::Strong)
                 })
             },
             Self::ExtraStrongLucas => Description {
@@ -119,7 +118,7 @@ impl Kind {
                 ..plain(
                     "extra-strong-lucas",
                     |_, _| Family::Baillie,
-                    |n, column| column.passes(n, LucasTest::ExtraStrong),
+                    |n, given| given.passes(n, LucasTest::ExtraStrong),
                 )
             },
             Self::Bpsw => Description {
@@ -138,8 +137,8 @@ impl Kind {
             Self::Frobenius => Description {
                 within: Some(Self::Lucas),
                 family: frobenius_family,
-                ..of_sequence("frobenius", |n, column| {
-                    column.passes(n, LucasTest::Frobenius)
+                ..of_sequence("frobenius", |n, given| {
+                    given.passes(n, LucasTest::Frobenius)
                 })
             },
             Self::AlmostExtraStrongLucas => Description {
@@ -148,7 +147,7 @@ impl Kind {
                 ..plain(
                     "almost-extra-strong-lucas",
                     |_, _| Family::Baillie,
-                    |n, column| column.passes(n, LucasTest::AlmostExtraStrong),
+                    |n, given| given.passes(n, LucasTest::AlmostExtraStrong),
                 )
             },
             Self::LucasCarmichael => Description {
@@ -161,9 +160,9 @@ impl Kind {
             },
             Self::Weak => Description {
                 may_be_even: true,
-                family: |column, _| Family::Weak(column.bases.clone()),
-                ..to_bases("weak", |n, column| {
-                    (column.bases.iter()).all(|&base| pow_mod_wide(base, n, n) == base.wide() % n)
+                family: |given, _| Family::Weak(given.bases.to_vec()),
+                ..to_bases("weak", |n, given| {
+                    (given.bases.iter()).all(|&base| pow_mod_wide(base, n, n) == base.wide() % n)
                 })
             },
             Self::Prime => Description {
@@ -176,17 +175,44 @@ impl Kind {
 
 named!(Kind, "kind");
 
+/// The largest bound.
+pub(crate) const MAX_BOUND: u128 = 1 << 96;
+
+/// The largest bound of a census whose numbers all fit a word.
+pub(crate) const NARROW_BOUND: u128 = 1 << 64;
+
+/// The bases of a column, and its P and Q if they are fixed.
+#[derive(Clone, Copy)]
+pub(super) struct Given<'a> {
+    pub(super) bases: &'a [u64],
+    pub(super) pair: Option<LucasPair>,
+}
+
+impl Given<'_> {
+    fn passes(self, n: u128, test: LucasTest) -> bool {
+        wide::lucas(n, test, self.pair.filter(|_| test.takes_pair()))
+    }
+
+    fn sequence(self) -> Family {
+        self.pair.map_or(Family::Selfridge, Family::Sequence)
+    }
+
+    fn to_all(self, n: u128, criterion: Criterion) -> bool {
+        (self.bases.iter()).all(|&base| wide::passes(n, criterion, base))
+    }
+}
+
 /// All that the rest of the crate knows of a kind.
 pub(super) struct Description {
     name: &'static str,
     /// The definition, for a composite n. It has the last word on whatever a search offers.
-    pub(super) holds: fn(u128, &Column) -> bool,
+    pub(super) holds: fn(u128, Given) -> bool,
     /// A family that has all its numbers, given its column and the census's columns of one kind.
     /// Stored plans rest on the answer, so it never changes.
-    pub(super) family: fn(&Column, &[Column]) -> Family,
+    pub(super) family: fn(Given, &[Given]) -> Family,
     /// A family with the sign -1, or with either sign, that has all its numbers too. It can prune
     /// the search of a wide kind.
-    pub(super) partner: fn(&Column) -> Option<Family>,
+    pub(super) partner: fn(Given) -> Option<Family>,
     pub(super) has_bases: bool,
     pub(super) takes_pair: bool,
     /// A kind that has all its numbers, when both have the same parameters.
@@ -219,8 +245,8 @@ pub(crate) enum Family {
 }
 
 /// Carmichael numbers are odd, so a search to base 2 finds them at no further cost.
-fn carmichael_family(_: &Column, all: &[Column]) -> Family {
-    match all.iter().any(|column| column.bases == [2]) {
+fn carmichael_family(_: Given, all: &[Given]) -> Family {
+    match all.iter().any(|given| given.bases == [2]) {
         true => Family::Bases(vec![2]),
         false => Family::Korselt(1),
     }
@@ -228,11 +254,11 @@ fn carmichael_family(_: &Column, all: &[Column]) -> Family {
 
 /// The roots of a Frobenius pseudoprime have a^n b^n = a b, which is Q^(n-1) = 1. The search to that
 /// base is the faster one, unless another kind needs the sequence's anyway.
-fn frobenius_family(column: &Column, all: &[Column]) -> Family {
+fn frobenius_family(given: Given, all: &[Given]) -> Family {
     let is_alone = all.iter().filter(|other| other.pair.is_some()).count() == 1;
-    match column.pair.map(|pair| pair.q.unsigned_abs()) {
+    match given.pair.map(|pair| pair.q.unsigned_abs()) {
         Some(base @ 2..) if is_alone => Family::Bases(vec![base]),
-        _ => column.sequence(),
+        _ => given.sequence(),
     }
 }
 

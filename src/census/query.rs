@@ -2,16 +2,11 @@
 
 use super::column::{Column, Combination};
 use super::kind::Kind;
+pub(crate) use super::kind::{MAX_BOUND, NARROW_BOUND};
 use super::residues::Residues;
 use crate::criteria::LucasPair;
 use crate::error::{Error, Result};
 use crate::names::named;
-
-/// The largest bound.
-pub(crate) const MAX_BOUND: u128 = 1 << 96;
-
-/// The largest bound of a census whose numbers all fit a word.
-pub(crate) const NARROW_BOUND: u128 = 1 << 64;
 
 /// The most bases in one census.
 pub(crate) const MAX_BASES: usize = 1000;

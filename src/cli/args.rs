@@ -2,10 +2,12 @@
 //! spelling or expression.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use crypto_bigint::BoxedUint;
 use dashu_int::ops::{RemEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use zeroize::Zeroizing;
 
+use crate::arith::boxed;
 use crate::census::Residues;
 use crate::cli::read::number;
 use crate::cli::write::{Format, quote};
@@ -15,6 +17,12 @@ use crate::error::{Error, Result};
 /// An integer of either sign.
 pub(crate) fn integer(text: &str) -> Result<IBig> {
     number::parse(text)
+}
+
+/// An integer from 0.
+pub(crate) fn natural(text: &str) -> Result<BoxedUint> {
+    let negative = |_| Error::invalid(format!("{} is negative", quote(text.trim())));
+    Ok(boxed(&UBig::try_from(integer(text)?).map_err(negative)?))
 }
 
 /// An end of a range: 0 to 2^96.

@@ -9,7 +9,7 @@ use std::sync::Once;
 use std::time::Instant;
 
 use super::options::{MAX_THREADS, Options};
-use super::{Failure, screen, signals};
+use super::{Failure, signals, terminal};
 use crate::cli::read::InputFile;
 use crate::cli::write::{Access, Format, Heading, Output, TableWriter};
 use crate::{Backend, Control};
@@ -39,16 +39,16 @@ impl Context {
         };
         signals::watch().map_err(|error| no_thread(&error))?;
         if !options.quiet && io::stderr().is_terminal() {
-            screen::open_bar().map_err(|error| no_thread(&error))?;
-            control = control.on_progress(screen::show);
+            terminal::open_bar().map_err(|error| no_thread(&error))?;
+            control = control.on_progress(terminal::show);
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
         pool.build_global().map_err(|error| no_thread(&error))?;
         if !options.quiet {
-            control = control.on_warning(|text| screen::say(format_args!("warning: {text}")));
+            control = control.on_warning(|text| terminal::say(format_args!("warning: {text}")));
         }
         if options.verbose {
-            control = control.on_note(|note| screen::say(note));
+            control = control.on_note(|note| terminal::say(note));
         }
         control.note(format_args!(
             "back end: {}, threads: {threads}",
@@ -117,7 +117,7 @@ impl Context {
     pub(crate) fn input(&self, path: Option<&Path>) -> Result<InputFile, Failure> {
         Ok(match path.filter(|&path| path != Path::new("-")) {
             Some(path) => InputFile::open(path)?,
-            None if io::stdin().is_terminal() => InputFile::new("stdin", screen::Keyboard),
+            None if io::stdin().is_terminal() => InputFile::new("stdin", terminal::Keyboard),
             None => InputFile::new("stdin", io::stdin()),
         })
     }
@@ -127,8 +127,7 @@ impl Context {
         self.open(Access::Ordinary)
     }
 
-    /// Opens an output whose file has mode 0600, and replaces another only under `force`. From now
-    /// on no signal makes the process dump its memory to a file.
+    /// Opens an output whose file has mode 0600, and replaces another only under `force`.
     pub(crate) fn secret_output(&self, force: bool) -> Result<Output, Failure> {
         let output = self.open(Access::Secret { force })?;
         let is_idle = force && self.path().is_none();
@@ -137,9 +136,6 @@ impl Context {
             is_idle,
             "it replaces the file of --output, and there is none",
         );
-        #[cfg(unix)]
-        super::process::forbid_core_dumps()
-            .map_err(|error| Failure::new(format!("cannot forbid core dumps: {error}")))?;
         Ok(output)
     }
 
@@ -155,7 +151,7 @@ impl Context {
     /// Writes a line to stderr, clear of the progress bar, even under `--quiet`. By custom it
     /// starts with `error: ` or `warning: `.
     pub(crate) fn say(&self, line: impl Display) {
-        screen::say(line);
+        terminal::say(line);
     }
 
     /// Tells the user of something that they may not expect, unless they have asked for quiet.
@@ -217,7 +213,7 @@ impl Context {
         Ok(match self.path() {
             Some(path) => Output::file(path, access)?,
             None if self.is_terminal() => {
-                Output::standard(screen::Results, access).within(screen::width())
+                Output::standard(terminal::Results, access).within(terminal::width())
             }
             None => Output::standard(io::stdout(), access),
         })

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind};
 
-use super::screen;
+use super::terminal;
 use crate::Error;
 use crate::cli::present::Stop;
 
@@ -35,7 +35,7 @@ impl Failure {
     pub(super) fn report(self) -> Outcome {
         match self {
             Self::Message(message) => {
-                screen::say(format_args!("error: {message}"));
+                terminal::say(format_args!("error: {message}"));
                 Outcome::BadInput
             }
             Self::Usage(usage) => match usage.print() {

@@ -14,9 +14,9 @@ mod present;
 mod process;
 pub(crate) mod published;
 pub(crate) mod read;
-mod screen;
 mod signals;
 pub(crate) mod store;
+mod terminal;
 mod write;
 
 use std::ffi::OsString;
@@ -40,7 +40,7 @@ pub fn run(launcher: &[OsString], arguments: &[OsString]) -> u8 {
         context.control().advance(0.0);
         cli.command.run(&context)
     });
-    screen::close();
+    terminal::close();
     signals::end_if_received();
     result.unwrap_or_else(Failure::report) as u8
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::screen;
+use super::terminal;
 use crate::Control;
 use crate::cli::write;
 use crate::control::lock;
@@ -61,12 +61,12 @@ fn die_of(signal: i32) -> ! {
         // A reader that has stopped reading must not keep the process alive.
         let (sender, said) = std::sync::mpsc::channel::<()>();
         let _ = std::thread::Builder::new().spawn(move || {
-            words().lines().for_each(screen::say);
+            words().lines().for_each(terminal::say);
             drop(sender);
         });
         let _ = said.recv_timeout(ECHO);
     }
-    screen::close_if_free();
+    terminal::close_if_free();
     if cfg!(windows) {
         std::process::exit(CONTROL_C_EXIT as i32)
     }

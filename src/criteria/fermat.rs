@@ -10,16 +10,33 @@
 //! A base that shares a factor with n fails all three, as no power of it is a unit.
 
 use crate::arith::{Natural, Ring};
+use crate::names::named;
 
-/// One of the three tests.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Criterion {
+/// One of the three tests of an odd n to a base b.
+///
+/// ```
+/// assert_eq!("euler".parse(), Ok(korselt::Criterion::Euler));
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Criterion {
+    /// b^(n-1) = 1 mod n.
     Fermat,
+    /// b^((n-1)/2) is the Jacobi symbol (b/n), which is not 0.
     Euler,
+    /// The test of Miller and Rabin.
     Strong,
 }
 
+named!(Criterion, "test");
+
 impl Criterion {
+    pub(crate) const ALL: &[Self] = &[Self::Fermat, Self::Euler, Self::Strong];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["fermat", "euler", "strong"][self as usize]
+    }
+
     /// Whether the modulus passes to this base.
     pub(crate) fn holds<R: Ring>(self, ring: &R, base: &R::Integer) -> bool {
         match self {

@@ -8,10 +8,10 @@ pub(crate) mod wide;
 pub(crate) mod word;
 
 use dashu_int::UBig;
-pub(crate) use fermat::Criterion;
+pub use fermat::Criterion;
 pub(crate) use lucas::LucasTest;
 pub(crate) use sequence::LucasPair;
-pub(crate) use word::is_prime;
+pub use word::is_prime;
 
 use crate::arith::{Natural, Ring, with_ring};
 use crate::control::Control;

@@ -33,10 +33,14 @@ const FIRST_FAILURES: [u64; 4] = [
 
 /// Whether n is prime, exactly, for every word.
 ///
-/// It rests on the first prime bases alone. So factoring, proofs and the census owe nothing to
-/// Baillie-PSW or to the list that vouches for it, and can be used to check both.
+/// It allocates nothing, and rests on the first prime bases alone. So factoring, proofs and the census owe
+/// nothing to Baillie-PSW or to the list that vouches for it, and can be used to check both.
+///
+/// ```
+/// assert!(korselt::is_prime(u64::MAX - 58) && !korselt::is_prime(3_215_031_751));
+/// ```
 #[inline]
-pub(crate) fn is_prime(n: u64) -> bool {
+pub fn is_prime(n: u64) -> bool {
     match n > 1 && trial_flaw(n).is_none() {
         true if n >= TRIAL_DECIDES_BELOW => is_prime_by_powers(&Montgomery::new(n)),
         is_prime => is_prime,

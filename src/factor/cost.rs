@@ -1,4 +1,5 @@
 //! What the steps of factoring cost. Effort is counted in these estimates, and never timed.
+//! They steer the search for a certificate, which is seeded output, so they are fixed for good.
 
 use super::siqs::Settings;
 

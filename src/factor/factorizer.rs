@@ -7,6 +7,15 @@ use crate::arith::{boxed, unboxed};
 use crate::control::Control;
 use crate::error::Result;
 
+/// The prime factors of a word, ascending and with multiplicity. 0 and 1 have none.
+///
+/// ```
+/// assert_eq!(korselt::factor(1_194_649 * 6), [2, 3, 1093, 1093]);
+/// ```
+pub fn factor(n: u64) -> Vec<u64> {
+    super::word(n)
+}
+
 /// Factors numbers into primes.
 ///
 /// Pseudoprimes, Carmichael numbers and the algebraic factors of b^k - 1 and b^k + 1 are split at any

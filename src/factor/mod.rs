@@ -16,13 +16,11 @@ mod smooth;
 mod threads;
 mod word;
 
-#[cfg(feature = "cli")]
 pub(crate) use algebraic::short_order;
 pub(crate) use cost::sure_effort;
-#[cfg(feature = "cli")]
 pub(crate) use cost::test_cost;
 use dashu_int::UBig;
-pub use factorizer::{Factorization, Factorizer};
+pub use factorizer::{Factorization, Factorizer, factor};
 use giveaway::Giveaway;
 pub(crate) use job::Partial;
 use job::{Factoring, Watch};
@@ -46,7 +44,6 @@ pub(crate) fn within(n: &UBig, effort: u64, control: &Control) -> Result<Partial
 }
 
 /// Like [`within`], but for a number that a user has chosen, which may be a pseudoprime to `bases`.
-#[cfg(any(test, feature = "cli"))]
 pub(crate) fn survey(n: &UBig, bases: &[u64], effort: u64, control: &Control) -> Result<Partial> {
     let silent = control.silent();
     let giveaway = Giveaway::new(n, bases, &silent);
@@ -57,7 +54,6 @@ pub(crate) fn survey(n: &UBig, bases: &[u64], effort: u64, control: &Control) ->
 
 /// The prime factors of n, ascending and with multiplicity, however long that takes. 0 and 1 have
 /// none. Progress starts again from 0 with each size of factor that is sought.
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) fn complete(n: &UBig, control: &Control) -> Result<Vec<UBig>> {
     let (found, ending) = until_stopped(n, control, &|_| ());
     ending.map(|()| found.primes)

@@ -22,6 +22,8 @@ pub(crate) struct LaneBatch<'a> {
     pub(super) ring: Box<dyn LaneRing>,
     pub(super) moduli: &'a [&'a BoxedUint],
     pub(super) bits: u32,
+    /// The power of 2 that anyone may know to divide n - 1 or n + 1.
+    pub(super) known_twos: u32,
     /// 1 and -1 in Montgomery form, reduced.
     pub(super) one: Buffer,
     pub(super) minus_one: Buffer,
@@ -46,6 +48,7 @@ impl<'a> LaneBatch<'a> {
             ring,
             moduli,
             bits,
+            known_twos: 0,
             one,
             minus_one,
             control,
@@ -158,8 +161,8 @@ impl Twos {
     }
 
     /// The steps of a chain that is long enough for every lane.
-    pub(super) fn chain(&self) -> u32 {
-        self.0.iter().copied().fold(CHAIN, u32::max)
+    pub(super) fn chain(&self, known_twos: u32) -> u32 {
+        self.0.iter().copied().fold(CHAIN + known_twos, u32::max)
     }
 
     pub(super) fn exactly(&self, k: u32) -> Mask {

@@ -66,7 +66,7 @@ pub(crate) fn strong(batch: &mut LaneBatch) -> Result<Mask> {
     ring.mul(&mut x, &y);
     ring.add(&mut x, &minus_a);
     let zero = ring.load(&[&BoxedUint::zero()]);
-    for r in 0..twos.chain() {
+    for r in 0..twos.chain(batch.known_twos) {
         ring.reduce(&mut x);
         passed |= twos.at_least(r + 1) & ring.equal(&x, &zero);
         ring.square(&mut x, 0);

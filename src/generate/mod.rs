@@ -5,18 +5,20 @@
 //! (ChaCha20) (pre-sieved)   (lanes)    (lanes)
 //! ```
 //!
-//! A result is the first candidate of its stream that has the [`Form`] asked for. `draws` and
-//! `progression` define the candidates and sieve them; `search` keeps the lanes and threads full;
+//! A result is the first candidate of its stream that has the [`Form`] of the `request`. `draws`, with
+//! its `lattice`, and `stepping` define the candidates and sieve them; `search` keeps the lanes and threads full;
 //! `strong` and `lucas` are the tests, on a `batch` of numbers. Unlike those of `primality`, they
 //! take the same time for every prime of a size.
 
 pub(crate) mod batch;
 pub(crate) mod draws;
 mod form;
+mod lattice;
 pub(crate) mod lucas;
-mod progression;
+mod request;
 mod search;
 mod source;
+mod stepping;
 pub(crate) mod stream;
 pub(crate) mod strong;
 #[cfg(test)]
@@ -30,6 +32,7 @@ use rand_chacha::rand_core::TryCryptoRng;
 use crate::control::Control;
 use crate::error::{Error, Result};
 pub(crate) use form::{Form, MAX_BITS, MAX_ROUNDS};
+pub use request::PrimeForm;
 pub(crate) use search::{Found, PrimeSearch};
 use stream::Key;
 
@@ -145,7 +148,17 @@ impl Generator {
     ///
     /// As for [`prime`](Self::prime).
     pub fn primes(&mut self, bits: u32, count: usize) -> Result<Vec<BoxedUint>> {
-        self.search(Form::Prime, bits, count as u64)?.into_primes()
+        self.primes_of(&PrimeForm::bits(bits), count)
+    }
+
+    /// `count` primes of any [form](PrimeForm), which has an example.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if a setting is out of range or no prime has the form, and [`Error::Cancelled`].
+    pub fn primes_of(&mut self, form: &PrimeForm, count: usize) -> Result<Vec<BoxedUint>> {
+        self.search(form.resolve(&self.exponent)?, count as u64)?
+            .into_primes()
     }
 
     /// A prime p of exactly `bits` bits, from 3 to 16,384, with (p - 1)/2 prime too. Every such
@@ -170,13 +183,12 @@ impl Generator {
     ///
     /// As for [`prime`](Self::prime).
     pub fn safe_primes(&mut self, bits: u32, count: usize) -> Result<Vec<BoxedUint>> {
-        self.search(Form::Safe, bits, count as u64)?.into_primes()
+        self.primes_of(&PrimeForm::bits(bits).safe(true), count)
     }
 
     /// Checks a request and sets the next `count` streams aside for it.
-    pub(crate) fn search(&mut self, form: Form, bits: u32, count: u64) -> Result<PrimeSearch> {
-        form.check(bits)?;
-        let rounds = self.rounds.unwrap_or(form.rounds(bits));
+    pub(crate) fn search(&mut self, form: Form, count: u64) -> Result<PrimeSearch> {
+        let rounds = self.rounds.unwrap_or(form.rounds());
         if !(1..=MAX_ROUNDS).contains(&rounds) {
             return Err(Error::invalid(format!(
                 "the rounds must be from 1 to {MAX_ROUNDS}, not {rounds}"
@@ -184,9 +196,10 @@ impl Generator {
         }
         let end = (self.next_stream.checked_add(count))
             .ok_or_else(|| Error::invalid("one key gives fewer than 2^64 primes"))?;
-        let streams = std::mem::replace(&mut self.next_stream, end)..end;
         let (key, control) = (self.key.clone(), self.control.clone());
-        Ok(PrimeSearch::new(form, bits, rounds, key, streams, control))
+        let search = PrimeSearch::new(form, rounds, key, self.next_stream..end, control)?;
+        self.next_stream = end;
+        Ok(search)
     }
 }
 

@@ -10,18 +10,20 @@ use std::iter::zip;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use crypto_bigint::BoxedUint;
+use crypto_bigint::{BoxedUint, Resize};
 use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::batch::LaneBatch;
 use super::draws::Draws;
-use super::progression::GroupProgression;
+use super::form::Form;
 use super::source::CandidateSource;
+use super::stepping::Stepping;
 use super::stream::Key;
-use super::{Form, lucas, strong};
+use super::{lucas, strong};
+use crate::arith::Natural;
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernel::big::{BigKernel, Mask, Secret};
 
 /// Streams are searched a *lot* at a time. The end of a lot wastes about one prime's work, but no
@@ -29,6 +31,9 @@ use crate::kernel::big::{BigKernel, Mask, Secret};
 /// times bits^3 over lanes, up to `MAX_LOT` streams.
 const WORK_PER_LOT: f64 = 4e12;
 const MAX_LOT: usize = 256;
+
+/// A class that spans so many usual gaps between its primes has none with a chance far below 2^-1000.
+const SURE_GAPS: u64 = 1 << 12;
 
 pub(crate) struct Found {
     pub(crate) prime: Secret,
@@ -90,20 +95,42 @@ struct Trial {
 }
 
 impl PrimeSearch {
+    /// Makes sure that there is a prime to find, where the candidates are so few that there may be none.
     pub(super) fn new(
         form: Form,
-        bits: u32,
         rounds: u32,
         key: Key,
         streams: Range<u64>,
         control: Control,
+    ) -> Result<Self> {
+        let usual_gap = u64::from(form.bits).pow(form.parts());
+        if form
+            .lattice
+            .as_ref()
+            .is_some_and(|lattice| lattice.rows < (SURE_GAPS * usual_gap).into())
+        {
+            Self::start(form.clone(), 1, (key.clone(), true), 0..1, control.silent()).next_lot()?;
+        }
+        Ok(Self::start(form, rounds, (key, false), streams, control))
+    }
+
+    fn start(
+        form: Form,
+        rounds: u32,
+        (key, is_ordered): (Key, bool),
+        streams: Range<u64>,
+        control: Control,
     ) -> Self {
-        let kernel = BigKernel::new(control.cpu());
-        let source: Box<dyn CandidateSource> = match form {
-            Form::Group => Box::new(GroupProgression::new(bits, key.clone(), kernel)),
-            _ => Box::new(Draws::new(form.clone(), bits, key.clone(), kernel)),
+        let (kernel, bits) = (BigKernel::new(control.cpu()), form.bits);
+        let source: Box<dyn CandidateSource> = match form.is_group {
+            true => Box::new(Stepping::new(form.clone(), key.clone(), kernel)),
+            false => Box::new(Draws::new(
+                form.clone(),
+                (!is_ordered).then(|| key.clone()),
+                kernel,
+            )),
         };
-        let expected_tests = form.expected_tests(bits, source.depth());
+        let expected_tests = form.expected_tests(source.depth());
         control.note(format_args!(
             "big numbers: {}, lanes: {}, sieve depth: {}, rounds: {rounds}",
             kernel.name(),
@@ -155,8 +182,7 @@ impl PrimeSearch {
     }
 
     fn find(&mut self, mut hunts: Vec<Hunt>) -> Result<Vec<Found>> {
-        // The tests need numbers from 5. The candidates 2 and 3, and the safe 5 and 7, need none.
-        let tested = self.bits > 1 + self.form.parts();
+        let tested = self.is_tested(self.bits) || self.form.lattice.is_some();
         // Entering the pool once spares each round the waking of a thread.
         rayon::scope(|_| {
             while tested && hunts.iter().any(|hunt| !hunt.confirmed) {
@@ -172,15 +198,25 @@ impl PrimeSearch {
                 .queue
                 .front()
                 .map_or(hunt.unsieved, |first| first.position);
+            let prime = self.source.candidate(hunt.stream, position);
             Found {
-                prime: self.source.candidate(hunt.stream, position),
+                rounds: if self.is_tested(prime.bit_width()) {
+                    self.rounds
+                } else {
+                    0
+                },
+                prime,
                 stream: hunt.stream,
                 candidates: position + 1,
-                rounds: if tested { self.rounds } else { 0 },
             }
         });
         self.advance(0.0);
         Ok(found.collect())
+    }
+
+    /// The tests need numbers from 5. The candidates 2 and 3, and the safe 5 and 7, need none.
+    fn is_tested(&self, bits: u32) -> bool {
+        bits > 1 + self.form.parts()
     }
 
     /// One round of base-2 tests. Returns false if every stream already has a leader.
@@ -239,12 +275,18 @@ impl PrimeSearch {
             };
             let trials: Vec<Trial> = waiting.take(slots).map(trial).collect();
             let pieces = (slots - trials.len()).div_ceil(piece.survivors) as u64;
-            if pieces == 0 {
+            let end = self.source.end();
+            if hunt.unsieved >= end && hunt.queue.is_empty() {
+                return Err(Error::invalid(
+                    "no prime meets these conditions: every candidate has been tried",
+                ));
+            } else if pieces == 0 || hunt.unsieved >= end {
                 return Ok(trials);
             }
+            self.control.check()?;
             let sieved = (0..pieces).into_par_iter().map(|number| {
                 let start = hunt.unsieved + number * piece.positions;
-                let positions = start..start + piece.positions;
+                let positions = start.min(end)..(start + piece.positions).min(end);
                 self.source.survivors(hunt.stream, positions, &self.control)
             });
             let positions = sieved.collect::<Result<Vec<_>>>()?.into_iter().flatten();
@@ -310,25 +352,57 @@ impl PrimeSearch {
         trials: &[Trial],
         test: impl Fn(&mut LaneBatch, &[Trial]) -> Result<Mask> + Sync,
     ) -> Result<Vec<bool>> {
-        let number = |trial: &Trial| {
+        let candidate = |trial: &Trial| {
             let hunt = &hunts[trial.hunt];
-            let mut n = self
-                .source
-                .candidate(hunt.stream, hunt.queue[trial.place].position);
-            n.wrapping_shr_assign_vartime(trial.part);
-            n
+            (self.source).candidate(hunt.stream, hunt.queue[trial.place].position)
         };
-        let masks = trials.par_chunks(self.lanes).map(|trials| {
+        // The numbers of a batch have one size. A range may have several.
+        let lattice = self.form.lattice.as_ref();
+        let is_mixed = lattice.is_some_and(|lattice| lattice.low.bits() < self.bits as usize);
+        let size = |trial| {
+            if is_mixed {
+                candidate(trial).bit_width()
+            } else {
+                self.bits
+            }
+        };
+        let mut sized = Vec::from_iter(trials.iter().map(size).zip(0..));
+        sized.retain(|&(bits, _)| self.is_tested(bits));
+        sized.sort_unstable();
+        let batches = Vec::from_iter(
+            sized
+                .chunk_by(|a, b| a.0 == b.0)
+                .flat_map(|alike| alike.chunks(self.lanes)),
+        );
+        let masks = batches.par_iter().map(|batch| {
+            let (bits, trials) = (
+                batch[0].0,
+                Vec::from_iter(batch.iter().map(|&(_, at): &(u32, usize)| trials[at])),
+            );
+            let number = |trial: &Trial| {
+                let mut n = candidate(trial);
+                n.wrapping_shr_assign_vartime(trial.part);
+                if is_mixed {
+                    Zeroizing::new((&*n).resize_unchecked(bits))
+                } else {
+                    n
+                }
+            };
             let numbers: Vec<Secret> = trials.iter().map(number).collect();
             let moduli: Vec<&BoxedUint> = numbers.iter().map(|n| &**n).collect();
-            test(
-                &mut LaneBatch::new(self.bits, &moduli, &self.control),
-                trials,
-            )
+            let mut batch = LaneBatch::new(bits, &moduli, &self.control);
+            batch.known_twos = lattice
+                .and_then(|lattice| lattice.step.trailing_zeros())
+                .map_or(0, |twos| twos as u32 - 1);
+            test(&mut batch, &trials)
         });
-        let masks: Vec<Mask> = masks.collect::<Result<_>>()?;
-        let passed = |index: usize| masks[index / self.lanes] >> (index % self.lanes) & 1 == 1;
-        Ok((0..trials.len()).map(passed).collect())
+        let mut verdicts = vec![true; trials.len()];
+        for (batch, mask) in zip(&batches, masks.collect::<Result<Vec<Mask>>>()?) {
+            (0..)
+                .zip(*batch)
+                .for_each(|(lane, &(_, at))| verdicts[at] = mask >> lane & 1 == 1);
+        }
+        Ok(verdicts)
     }
 
     /// An open stream counts for the probability that a search as long as its own has ended.

@@ -1,4 +1,4 @@
-//! What a search needs of its candidates. `draws` and `progression` provide it.
+//! What a search needs of its candidates. `draws` and `stepping` provide it.
 
 use std::ops::Range;
 
@@ -10,6 +10,10 @@ use crate::kernel::big::Secret;
 pub(super) trait CandidateSource: Send + Sync {
     /// The largest number sieved by.
     fn depth(&self) -> u64;
+    /// The first position that has no candidate.
+    fn end(&self) -> u64 {
+        u64::MAX
+    }
     fn piece(&self) -> SievePiece;
     /// The positions that the sieve leaves, ascending. It never removes a result.
     fn survivors(&self, stream: u64, positions: Range<u64>, control: &Control) -> Result<Vec<u64>>;

@@ -17,7 +17,7 @@ use crate::kernel::big::{Mask, Secret};
 pub(crate) fn to_base_2(batch: &mut LaneBatch) -> Result<Mask> {
     let exponents = predecessors(batch);
     let twos = Twos::of(&exponents);
-    let (set, chain) = (bit_masks(&exponents), twos.chain());
+    let (set, chain) = (bit_masks(&exponents), twos.chain(batch.known_twos));
     let (mut x, mut passed) = (batch.one.clone(), 0);
     for k in (1..batch.bits).rev() {
         batch.control.check()?;
@@ -39,7 +39,7 @@ pub(crate) fn to_bases(batch: &mut LaneBatch, bases: &[Secret]) -> Result<Mask> 
     let mut x = batch.power(&base, &twos.odd_parts(&exponents))?;
     batch.ring.reduce(&mut x);
     let mut passed = batch.ring.equal(&x, &batch.one);
-    for r in 0..twos.chain() {
+    for r in 0..twos.chain(batch.known_twos) {
         passed |= twos.at_least(r + 1) & batch.ring.equal(&x, &batch.minus_one);
         batch.ring.square(&mut x, 0);
         batch.ring.reduce(&mut x);

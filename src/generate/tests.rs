@@ -11,7 +11,7 @@ use rand_chacha::rand_core::{Rng, SeedableRng, TryCryptoRng, TryRng};
 use zeroize::Zeroizing;
 
 use super::batch::LaneBatch;
-use super::{Form, Generator, MAX_BITS, lucas, strong};
+use super::{Form, Generator, MAX_BITS, PrimeForm, lucas, strong};
 use crate::arith::gcd;
 use crate::kernel::Cpu;
 use crate::kernel::big::{BigKernel, Mask};
@@ -129,16 +129,17 @@ fn random_bases_are_all_those_from_2_to_n_minus_2() {
 fn by_definition(form: &Form, bits: u32, stream: u64) -> (u64, u64) {
     let mut rng = ChaCha20Rng::from_seed(SEED);
     rng.set_stream(stream);
-    let set = match form {
-        Form::Rsa(_) => 3 << (bits - 2) | 1,
-        Form::Safe if bits > 3 => 1 << (bits - 1) | 3,
+    let set = match (&form.exponent, form.is_safe && bits > 3) {
+        (Some(_), is_safe) => 3 << (bits - 2) | 1 | u64::from(is_safe) << 1,
+        (_, true) => 1 << (bits - 1) | 3,
         _ => 1 << (bits - 1) | u64::from(bits > 2),
     };
     let candidates = std::iter::repeat_with(|| (u64::from(rng.next_u32()) % (1 << bits)) | set);
-    let fit = |p: u64| match form {
-        Form::Rsa(e) => gcd(p - 1, word(e)) == 1,
-        Form::Safe => is_prime(p / 2),
-        _ => true,
+    let fit = |p: u64| {
+        form.exponent
+            .as_ref()
+            .is_none_or(|e| gcd(p - 1, word(e)) == 1)
+            && (!form.is_safe || is_prime(p / 2))
     };
     (candidates.zip(1..).find(|&(p, _)| is_prime(p) && fit(p))).unwrap()
 }
@@ -146,15 +147,21 @@ fn by_definition(form: &Form, bits: u32, stream: u64) -> (u64, u64) {
 /// At 11 to 13 bits the pseudoprimes 2047, 3277, 4033 and 4681 get past the sieve and base 2.
 #[test]
 fn every_back_end_and_thread_count_finds_the_first_fit_candidate() {
-    let rsa = Form::rsa(&105u8.into()).unwrap();
+    let e = BoxedUint::from(105u8);
     let pools = [1, 3].map(|n| {
         rayon::ThreadPoolBuilder::new()
             .num_threads(n)
             .build()
             .unwrap()
     });
-    for (form, least) in [(Form::Prime, 2), (Form::Safe, 3), (rsa, 16)] {
+    for (is_safe, exponent, least) in [
+        (false, None, 2),
+        (true, None, 3),
+        (false, Some(&e), 16),
+        (true, Some(&e), 16),
+    ] {
         for bits in (least..=18).chain([26]) {
+            let form = Form::new(bits, is_safe, exponent).unwrap();
             let count = if (11..=13).contains(&bits) { 300 } else { 11 };
             let expected = Vec::from_iter((0..count).map(|i| by_definition(&form, bits, i)));
             for (control, pool) in controls().zip(pools.iter().cycle().skip(bits as usize)) {
@@ -162,7 +169,7 @@ fn every_back_end_and_thread_count_finds_the_first_fit_candidate() {
                 let mut found = Vec::new();
                 // One stream alone has all the lanes; many share them.
                 for count in [1, count - 1] {
-                    let mut search = generator.search(form.clone(), bits, count).unwrap();
+                    let mut search = generator.search(form.clone(), count).unwrap();
                     while let Some(lot) = pool.install(|| search.next_lot()).unwrap() {
                         found.extend(lot.iter().map(|one| (word(&one.prime), one.candidates)));
                     }
@@ -179,7 +186,7 @@ fn a_stream_goes_on_to_its_next_prime() {
     let candidates = std::iter::repeat_with(|| u64::from(rng.next_u32() | 1 << 31 | 1));
     let second = candidates.filter(|&n| is_prime(n)).nth(1).unwrap();
     let mut search = Generator::from_seed(&SEED)
-        .search(Form::Prime, 32, 1)
+        .search(Form::new(32, false, None).unwrap(), 1)
         .unwrap();
     let first = search.next_lot().unwrap().unwrap();
     assert_eq!(word(&search.after(&first[0]).unwrap().prime), second);
@@ -234,12 +241,12 @@ fn the_default_rounds_meet_their_error_bounds() {
     for (bits, strength, rounds) in table {
         let enough = |&t: &u32| error_bound(bits, t) <= -f64::from(strength);
         assert_eq!((1..).find(enough), Some(rounds));
-        assert!(Form::Prime.rounds(bits) >= rounds);
+        assert!(Form::new(bits, false, None).unwrap().rounds() >= rounds);
     }
     for bits in (65..=2048).chain([4096, MAX_BITS]) {
         let strength = [112.0, 128.0, 144.0][(bits as usize / 512).clamp(2, 4) - 2];
         assert!(
-            error_bound(bits, Form::Prime.rounds(bits)) <= -strength,
+            error_bound(bits, Form::new(bits, false, None).unwrap().rounds()) <= -strength,
             "{bits}"
         );
     }
@@ -273,9 +280,8 @@ fn an_exponent_that_no_prime_suits_is_refused() {
             exponent *= factor;
         }
     }
-    let form = Form::rsa(&BoxedUint::from_le_slice_vartime(&exponent.to_le_bytes())).unwrap();
-    let search = Generator::from_seed(&SEED).search(form, 16, 1);
-    assert!(search.err().unwrap().to_string().starts_with("no prime"));
+    let form = Form::new(16, false, Some(&crate::arith::boxed(&exponent)));
+    assert!(form.unwrap_err().to_string().starts_with("no prime"));
 }
 
 #[test]
@@ -325,4 +331,77 @@ fn progress_rises_to_the_end_and_cancelling_stops_a_search() {
     let mut generator =
         Generator::from_seed(&SEED).control(control.on_progress(move |_| stop.cancel()));
     assert_eq!(generator.safe_prime(2048), Err(Error::Cancelled));
+}
+
+/// Small ranges, with classes that are barren but for one prime, and with several sizes.
+#[test]
+fn a_form_gives_all_its_primes_and_no_others_or_else_an_error() {
+    let (mut random, controls, mut empty) = (
+        crate::testing::Random::new(26),
+        Vec::from_iter(controls()),
+        0,
+    );
+    for round in 0..400 {
+        let is_rsa = round % 5 == 0;
+        let low = match (is_rsa, round % 3) {
+            (true, _) => (3 << 20) - 50 + random.between(0, 999),
+            (_, 0) => (1 << 32) - random.between(0, 300),
+            _ => random.between(0, 40),
+        };
+        let (high, modulus) = (low + random.between(0, 600), random.between(1, 40));
+        let classes = Vec::from_iter((0..random.between(1, 3)).map(|_| random.word() % modulus));
+        let is_safe = round % 4 == 0;
+        let fits = |&p: &u64| {
+            p > 1
+                && classes.contains(&(p % modulus))
+                && is_prime(p)
+                && (!is_safe || p > 3 && is_prime(p / 2))
+                && (!is_rsa || p >> 20 == 3 && p % 3 == 2)
+        };
+        let expected = Vec::from_iter((low..=high).filter(fits));
+        let form = PrimeForm::between(low, high)
+            .modulo(modulus, classes.clone())
+            .safe(is_safe)
+            .rsa(is_rsa);
+        let control = controls[round % controls.len()].clone();
+        let mut generator = Generator::from_seed(&SEED)
+            .exponent(3u8)
+            .rounds(1)
+            .control(control);
+        let drawn = generator.primes_of(&form, 1 + 14 * expected.len());
+        assert_eq!(drawn.is_err(), expected.is_empty(), "{form:?}");
+        let found = std::collections::BTreeSet::from_iter(drawn.iter().flatten().map(word));
+        assert_eq!(Vec::from_iter(found), expected, "{form:?}");
+        empty += usize::from(expected.is_empty());
+    }
+    assert!((40..300).contains(&empty), "{empty}");
+}
+
+/// 10^300 + 331 is the first prime after 10^300 (OEIS A033873).
+#[test]
+fn a_long_range_without_a_prime_is_refused_and_one_with_one_gives_it() {
+    let after = |offset: u32| crate::arith::boxed(&(UBig::from(10u8).pow(300) + offset));
+    let draw =
+        |last| Generator::from_seed(&SEED).primes_of(&PrimeForm::between(after(0), after(last)), 2);
+    assert!(draw(330).unwrap_err().to_string().starts_with("no prime"));
+    assert_eq!(draw(331).unwrap(), [after(331), after(331)]);
+}
+
+#[test]
+fn the_rounds_of_a_class_make_up_for_its_share_of_the_candidates() {
+    for (bits, fixed) in [
+        (256, 2),
+        (512, 32),
+        (1024, 32),
+        (2048, 256),
+        (4096, 1000),
+        (1024, 1000),
+    ] {
+        let form = PrimeForm::bits(bits).modulo(crate::arith::boxed(&(UBig::ONE << fixed)), [1u8]);
+        let rounds = form.resolve(&3u8.into()).unwrap().rounds();
+        assert!(
+            rounds >= 64 || error_bound(bits, rounds) + fixed as f64 <= -112.0,
+            "{bits}, {fixed}"
+        );
+    }
 }

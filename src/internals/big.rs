@@ -8,7 +8,7 @@ use zeroize::Zeroizing;
 use crate::generate::batch::LaneBatch;
 use crate::generate::draws::Draws;
 use crate::generate::stream::Key;
-use crate::generate::{Form, lucas, strong};
+use crate::generate::{PrimeForm, lucas, strong};
 use crate::kernel::big::BigKernel;
 use crate::{Control, Error, RsaKey};
 
@@ -23,8 +23,9 @@ pub struct Stages {
 impl Stages {
     /// Builds the pre-sieve for RSA primes of `bits` bits with the exponent 65537.
     pub fn new(bits: u32, control: Control) -> Result<Self, Error> {
-        let (kernel, form) = (BigKernel::new(control.cpu()), Form::rsa(&65_537u32.into())?);
-        let draws = Draws::new(form, bits, Key::new(&[0; 32]), kernel);
+        let kernel = BigKernel::new(control.cpu());
+        let form = PrimeForm::bits(bits).rsa(true).resolve(&65_537u32.into())?;
+        let draws = Draws::new(form, Some(Key::new(&[0; 32])), kernel);
         Ok(Self {
             bits,
             control,

@@ -46,7 +46,7 @@ impl Generator {
     ///
     /// [`Error::Invalid`] if the size or the rounds are out of range, and [`Error::Cancelled`].
     pub fn dh_group(&mut self, bits: u32) -> Result<DhGroup> {
-        let lot = self.search(Form::Group, bits, 1)?.next_lot()?;
+        let lot = self.search(Form::group(bits)?, 1)?.next_lot()?;
         Ok(DhGroup::new(&lot.expect("one stream was set aside")[0]))
     }
 }

@@ -4,17 +4,17 @@ use std::fmt;
 
 use crypto_bigint::modular::{BoxedMontyForm, BoxedMontyParams};
 use crypto_bigint::{BoxedUint, ConcatenatingMul, CtGt, CtSelect, Gcd, Limb, Odd, Resize};
-use der::SecretDocument;
-use der::asn1::{OctetStringRef, UintRef};
+use der::asn1::{BitStringRef, OctetStringRef, UintRef};
 use der::pem::{LineEnding, PemLabel};
-use pkcs8::PrivateKeyInfoRef;
+use der::{Document, SecretDocument};
+use pkcs8::{PrivateKeyInfoRef, SubjectPublicKeyInfoRef};
 use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::generate::batch::LaneBatch;
-use crate::generate::{Form, Found, Generator, MAX_BITS, PrimeSearch};
+use crate::generate::{Found, Generator, MAX_BITS, PrimeForm, PrimeSearch};
 use crate::kernel::big::{BigKernel, Secret};
 
 const MIN_BITS: u32 = 1024;
@@ -60,7 +60,27 @@ impl Generator {
     ///
     /// As for [`rsa_key`](Self::rsa_key).
     pub fn rsa_keys(&mut self, bits: u32, count: usize) -> Result<Vec<RsaKey>> {
-        let (mut search, mut keys) = (KeySearch::new(self, bits, count as u64)?, Vec::new());
+        self.rsa_keys_of(&prime_form(bits)?, count)
+    }
+
+    /// Keys whose primes have this form, and so half the bits of the modulus. The form is taken as
+    /// [`rsa`](PrimeForm::rsa), and may fix at most a quarter of a prime's bits.
+    ///
+    /// ```
+    /// use korselt::{Generator, PrimeForm};
+    ///
+    /// let blum = PrimeForm::bits(512).modulo(4u8, [3u8]);
+    /// let key = Generator::from_system()?.rsa_keys_of(&blum, 1)?.remove(0);
+    /// assert_eq!(key.modulus().bit_width(), 1024);
+    /// assert!(key.to_public_key_pem().starts_with("-----BEGIN PUBLIC KEY-----\n"));
+    /// # Ok::<(), korselt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`rsa_key`](Self::rsa_key) and [`primes_of`](Self::primes_of).
+    pub fn rsa_keys_of(&mut self, form: &PrimeForm, count: usize) -> Result<Vec<RsaKey>> {
+        let (mut search, mut keys) = (KeySearch::new(self, form, count as u64)?, Vec::new());
         while let Some(lot) = search.next_lot()? {
             keys.extend(lot);
         }
@@ -75,17 +95,27 @@ pub(crate) struct KeySearch {
     control: Control,
 }
 
+/// The plain form of the primes of a modulus of so many bits.
+pub(crate) fn prime_form(bits: u32) -> Result<PrimeForm> {
+    if !(MIN_BITS..=MAX_BITS).contains(&bits) || bits % 2 == 1 {
+        return Err(Error::invalid(format!(
+            "an RSA modulus has an even number of bits from {MIN_BITS} to {MAX_BITS}, not {bits}"
+        )));
+    }
+    Ok(PrimeForm::bits(bits / 2))
+}
+
 impl KeySearch {
-    pub(crate) fn new(generator: &mut Generator, bits: u32, count: u64) -> Result<Self> {
-        if !(MIN_BITS..=MAX_BITS).contains(&bits) || bits % 2 == 1 {
-            return Err(Error::invalid(format!(
-                "an RSA modulus has an even number of bits from {MIN_BITS} to {MAX_BITS}, not {bits}"
-            )));
+    pub(crate) fn new(generator: &mut Generator, form: &PrimeForm, count: u64) -> Result<Self> {
+        let form = form.clone().rsa(true).resolve(&generator.exponent)?;
+        let (bits, length) = (2 * form.bits, generator.exponent.bit_width());
+        prime_form(bits).map(drop)?;
+        // Half of a prime's bits reveal the rest, and primes that are too close make no key.
+        if form.known_bits() > form.bits / 4 || form.spread() + 90 < form.bits {
+            return Err(Error::invalid(
+                "this form fixes too many bits of the primes for a key",
+            ));
         }
-        let (form, length) = (
-            Form::rsa(&generator.exponent)?,
-            generator.exponent.bit_width(),
-        );
         if length >= bits {
             return Err(Error::invalid(format!(
                 "the exponent has {length} bits, and must have fewer than the modulus's {bits}"
@@ -94,7 +124,7 @@ impl KeySearch {
         let streams = count.checked_mul(2);
         let streams = streams.ok_or_else(|| Error::invalid("the count must be below 2^63"))?;
         Ok(Self {
-            primes: generator.search(form, bits / 2, streams)?,
+            primes: generator.search(form, streams)?,
             exponent: (&generator.exponent).resize(length),
             control: generator.control.clone(),
         })
@@ -215,6 +245,20 @@ impl RsaKey {
     /// The key as unencrypted PKCS#8 PEM, in a string that is wiped when dropped.
     pub fn to_pkcs8_pem(&self) -> Zeroizing<String> {
         self.encode().expect("a key is far below DER's limits")
+    }
+
+    /// The modulus and the public exponent as a `PUBLIC KEY` PEM, which is X.509's SubjectPublicKeyInfo.
+    pub fn to_public_key_pem(&self) -> String {
+        let encode = || {
+            let (n, e) = (self.n.to_be_bytes(), self.e.to_be_bytes());
+            let key = Document::encode_msg(&vec![UintRef::new(&n)?, UintRef::new(&e)?])?;
+            let info = SubjectPublicKeyInfoRef {
+                algorithm: pkcs1::ALGORITHM_ID,
+                subject_public_key: BitStringRef::from_bytes(key.as_bytes())?,
+            };
+            Document::encode_msg(&info)?.to_pem(SubjectPublicKeyInfoRef::PEM_LABEL, LineEnding::LF)
+        };
+        encode().expect("a key is far below DER's limits")
     }
 
     fn encode(&self) -> der::Result<Zeroizing<String>> {

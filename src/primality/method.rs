@@ -148,3 +148,9 @@ impl FromStr for TestMethod {
         })
     }
 }
+
+impl std::fmt::Display for TestMethod {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.name())
+    }
+}

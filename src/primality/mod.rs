@@ -4,8 +4,7 @@ mod aks;
 mod answer;
 mod auto;
 mod bases;
-#[cfg(feature = "cli")]
-mod explain;
+pub(crate) mod explain;
 mod forms;
 mod lucas;
 mod lucas_lehmer;
@@ -22,8 +21,7 @@ pub use answer::{Verdict, Witness};
 use bases::BaseChoice;
 use crypto_bigint::BoxedUint;
 use dashu_int::UBig;
-#[cfg(feature = "cli")]
-pub(crate) use explain::explain;
+pub use explain::explain;
 use lucas::baillie_psw;
 pub use method::TestMethod;
 pub use prover::{Proof, Prover};

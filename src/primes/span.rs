@@ -7,7 +7,7 @@ use std::ops::{Bound, RangeBounds};
 
 use super::sieve::Bitmap;
 use crate::control::Control;
-use crate::criteria::word::strong;
+use crate::criteria::is_prime;
 use crate::error::Result;
 
 /// The widest piece of `low..=high` that leaves work for every thread.
@@ -30,10 +30,6 @@ pub(super) fn ends(range: impl RangeBounds<u64>) -> (u64, u64) {
     };
     low.zip(high).unwrap_or((1, 0))
 }
-
-/// No composite below 3 x 10^23 passes Miller-Rabin to all of these (Sorenson and Webster).
-/// Baillie-PSW would be faster, but the census that checks it takes its primes from here.
-const PROVEN_BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
 
 // Nanoseconds on one core of an AMD Zen 4.
 
@@ -64,7 +60,7 @@ pub(crate) fn fill(bitmap: &mut Bitmap, low: u64, high: u64, control: &Control) 
         return bitmap.sieve(low, high, control);
     }
     bitmap.sieve_to(high - low, low, high, control)?;
-    bitmap.retain(|n| PROVEN_BASES.iter().all(|&b| strong(n, b)), control)
+    bitmap.retain(|n| is_prime(n), control)
 }
 
 #[cfg(test)]

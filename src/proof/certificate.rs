@@ -9,9 +9,10 @@ use rayon::prelude::*;
 
 use super::step::Inference;
 use super::{text, verify};
-use crate::arith::Natural;
+use crate::arith::{Natural, boxed};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::names::named;
 
 /// The claim that a number is prime, with a proof that [`verify`](Self::verify) can check. It prints
 /// as the text that it was written or read as.
@@ -42,6 +43,16 @@ pub enum CertificateFormat {
     Mpu,
     /// The vector of PARI/GP's `primecert`, on one line. Each step is an elliptic curve.
     Pari,
+}
+
+named!(CertificateFormat, "format");
+
+impl CertificateFormat {
+    const ALL: &[Self] = &[Self::Mpu, Self::Pari];
+
+    fn name(self) -> &'static str {
+        ["mpu", "pari"][self as usize]
+    }
 }
 
 /// What a certificate shows.
@@ -83,7 +94,7 @@ impl Certificate {
 
     /// The number that is claimed to be prime.
     pub fn n(&self) -> BoxedUint {
-        BoxedUint::from_le_slice_vartime(&self.number().to_le_bytes())
+        boxed(self.number())
     }
 
     pub(crate) fn number(&self) -> &UBig {

@@ -8,10 +8,11 @@
 //!   exponent has fewer than s twos in p - 1; else 1;
 //! - (1 + (2^kv - 1)/(2^k - 1)) prod gcd(d, p - 1) strong liars.
 
+use crypto_bigint::BoxedUint;
 use dashu_int::UBig;
 use rayon::prelude::*;
 
-use crate::arith::{Montgomery, Natural, Ring, pow_mod_big, with_ring};
+use crate::arith::{Montgomery, Natural, Ring, boxed, pow_mod_big, unboxed, with_ring};
 use crate::control::Control;
 use crate::criteria::Criterion;
 use crate::error::{Error, Result};
@@ -24,14 +25,32 @@ const SCANNED_BITS: usize = 36;
 /// The bases that are tried between two deliveries.
 const SPAN: usize = 1 << 16;
 
-pub(crate) struct Liars {
+/// The liars of an odd composite n: the bases from 1 to n - 1 to which it passes a test.
+///
+/// ```
+/// use korselt::{Control, Criterion, Liars};
+///
+/// let control = Control::new();
+/// let liars = Liars::new(65u8, &control)?;
+/// assert_eq!((liars.phi(), liars.count(Criterion::Fermat)), (48u8.into(), 16u8.into()));
+/// assert_eq!(liars.list(Criterion::Strong, &control)?, [1u8, 8, 18, 47, 57, 64].map(Into::into));
+/// # Ok::<(), korselt::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Liars {
     n: UBig,
     /// Each prime of n, with its exponent.
     powers: Vec<(UBig, usize)>,
 }
 
 impl Liars {
-    pub(crate) fn new(n: &UBig, control: &Control) -> Result<Self> {
+    /// Factors n, however long that takes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] unless n is odd and composite, and [`Error::Cancelled`].
+    pub fn new(n: impl Into<BoxedUint>, control: &Control) -> Result<Self> {
+        let n = &unboxed(n);
         let refuse = |what| {
             Err(Error::invalid(format!(
                 "only an odd composite has liars to count, and this number is {what}"
@@ -55,14 +74,40 @@ impl Liars {
     }
 
     /// The number of bases that are coprime to n.
-    pub(crate) fn phi(&self) -> UBig {
-        self.powers
-            .iter()
-            .map(|(p, exponent)| totient(p, *exponent))
-            .product()
+    pub fn phi(&self) -> BoxedUint {
+        boxed(
+            &self
+                .powers
+                .iter()
+                .map(|(p, exponent)| totient(p, *exponent))
+                .product(),
+        )
     }
 
-    pub(crate) fn count(&self, criterion: Criterion) -> UBig {
+    /// How many liars there are to this test, by Monier's formulas.
+    pub fn count(&self, criterion: Criterion) -> BoxedUint {
+        boxed(&self.by_formula(criterion))
+    }
+
+    /// The liars to this test, ascending.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if they would take over 2^24 words, or if n is above 2^36 and its Fermat liars
+    /// would take over 2^21; and [`Error::Cancelled`].
+    pub fn list(&self, criterion: Criterion, control: &Control) -> Result<Vec<BoxedUint>> {
+        if self.by_formula(criterion) > (8 * BUILT_WORDS).into() {
+            return Err(Error::invalid("there are too many liars to hold in memory"));
+        }
+        let mut all = Vec::new();
+        self.each::<Error>(criterion, control, |run| {
+            all.extend(run.iter().map(boxed));
+            Ok(())
+        })?;
+        Ok(all)
+    }
+
+    fn by_formula(&self, criterion: Criterion) -> UBig {
         let (d, s) = self.n.split_below();
         let roots = |m: UBig| -> UBig {
             self.powers
@@ -90,14 +135,14 @@ impl Liars {
     }
 
     /// Hands `deliver` the liars in ascending runs.
-    pub(crate) fn list<E: From<Error>>(
+    pub(crate) fn each<E: From<Error>>(
         &self,
         criterion: Criterion,
         control: &Control,
         mut deliver: impl FnMut(&[UBig]) -> Result<(), E>,
     ) -> Result<(), E> {
         let most = BUILT_WORDS / self.n.bits().div_ceil(64);
-        if self.count(Criterion::Fermat) <= most.into() {
+        if self.by_formula(Criterion::Fermat) <= most.into() {
             let all = self.fermat_liars();
             for (index, span) in all.chunks(SPAN).enumerate() {
                 control.advance((index * SPAN) as f64 / all.len() as f64);
@@ -178,20 +223,20 @@ mod tests {
             all.extend_from_slice(run);
             Ok(())
         };
-        liars.list(criterion, &Control::new(), gather).unwrap();
+        liars.each(criterion, &Control::new(), gather).unwrap();
         all
     }
 
     #[test]
     fn the_counts_and_lists_are_those_of_brute_force() {
-        for n in (9..1200)
+        for n in (9..1200u64)
             .step_by(2)
             .chain([1729, 2047, 3375, 8911])
             .filter(|&n| plain_factors(n).len() > 1)
         {
-            let liars = Liars::new(&n.into(), &Control::new()).unwrap();
+            let liars = Liars::new(n, &Control::new()).unwrap();
             let units = || (1..n).filter(|&b| gcd(b, n) == 1);
-            assert_eq!(liars.phi(), units().count().into());
+            assert_eq!(liars.phi(), BoxedUint::from(units().count() as u64));
             let twos = (n - 1).trailing_zeros();
             for criterion in [Criterion::Fermat, Criterion::Euler, Criterion::Strong] {
                 let lies = |&b: &u64| {
@@ -208,7 +253,7 @@ mod tests {
                 };
                 let expected: Vec<UBig> = units().filter(lies).map(UBig::from).collect();
                 assert_eq!(
-                    liars.count(criterion),
+                    liars.by_formula(criterion),
                     expected.len().into(),
                     "{n} {criterion:?}"
                 );
@@ -221,10 +266,10 @@ mod tests {
     #[test]
     fn a_large_list_is_ascending_and_as_long_as_the_formula_says() {
         for n in [2_508_013, (1u128 << 64) + 1] {
-            let liars = Liars::new(&n.into(), &Control::new()).unwrap();
+            let liars = Liars::new(n, &Control::new()).unwrap();
             let list = listed(&liars, Criterion::Strong);
             assert!(list.is_sorted_by(|a, b| a < b));
-            assert_eq!(liars.count(Criterion::Strong), list.len().into());
+            assert_eq!(liars.by_formula(Criterion::Strong), list.len().into());
         }
     }
 }

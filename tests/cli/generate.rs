@@ -6,7 +6,35 @@ use crate::sandbox::{Sandbox, korselt};
 
 /// The first half of the SHA-256 of what `scripts/reference-generator.py` prints. These may never
 /// change.
-const VECTORS: [(&str, &str); 10] = [
+const VECTORS: [(&str, &str); 17] = [
+    (
+        "generate --bits 512 --mod 2^32:1 --count 5 --seed 21",
+        "d73cff556d5dd424147c80c2e5e76c2a",
+    ),
+    (
+        "generate --bits 300 --mod 2^127-1:1,5,6 --count 5 --seed 22",
+        "eef74e1e848842aa61e4a822ebd37800",
+    ),
+    (
+        "generate --from 0 --to 2^130 --count 40 --seed 23",
+        "728949d725a84a178e10a8c3ce45c1db",
+    ),
+    (
+        "generate --from 1e30 --to 3e30 --safe --mod 15:2,7,8 --count 5 --seed 24",
+        "45cccf50fac261ffb9ced590fccdb59a",
+    ),
+    (
+        "generate --bits 128 --rsa --exponent 3 --mod 9:1,2,5 --count 5 --seed 25",
+        "16179c3bc7fb49ebf0d9ad753990ea8b",
+    ),
+    (
+        "generate --bits 128 --rsa --safe --count 3 --seed 26",
+        "6f971c7a38be1a150399fdd460cc9d84",
+    ),
+    (
+        "rsa --bits 1024 --safe --seed 27",
+        "9c22d0d5e30fd621c98aa9be3aa09b6d",
+    ),
     (
         "generate --bits 1024 --count 9 --seed 1",
         "3b1661cb09ea0e24d9a928dabb788cb1",
@@ -121,6 +149,13 @@ fn bad_requests_are_refused_with_one_line_and_leave_no_file() {
             "16384 at most",
         ),
         ("generate --bits 64 --format pem", "pem"),
+        ("generate --bits 512 --mod 15:6", "factor in common"),
+        ("generate --bits 512 --safe --mod 4:1", "(p - 1)/2"),
+        ("generate --bits 512 --rsa --mod 65537:1", "exponent"),
+        ("generate --from 370262 --to 370372", "no prime"),
+        ("generate --from 9 --to 8", "empty"),
+        ("generate --from 1e9 --to 1e12 --rsa", "one size"),
+        ("rsa --bits 1024 --force --public ./out", "share one output"),
         ("rsa --bits 1022", "1024"),
         ("rsa --bits 2049 --seed 1", "even"),
         ("rsa --bits 16384 --exponent 4", "odd"),
@@ -136,9 +171,6 @@ fn bad_requests_are_refused_with_one_line_and_leave_no_file() {
         run.refuses(cause);
         assert_eq!(run.stderr.lines().count(), 1, "{run:#?}");
     }
-    sandbox
-        .run("generate --bits 64 --rsa --safe")
-        .refuses("--safe");
     sandbox
         .run("generate --bits 64 --exponent 3")
         .refuses("--rsa");
@@ -189,4 +221,34 @@ fn a_file_named_moduli_gets_the_lines_of_openssh() {
     let sandbox = Sandbox::new();
     sandbox.run("dh --bits 1024 --seed 13 -o moduli").succeeds();
     assert!(sandbox.read("moduli").starts_with("19700101000000 2 6 "));
+}
+
+#[test]
+fn a_folder_gets_each_key_with_its_public_half_and_replaces_nothing_unasked() {
+    let sandbox = Sandbox::new();
+    let line = "rsa --bits 1024 --count 2 --seed 11";
+    sandbox
+        .run(&format!("{line} -o keys/ --public all.pem"))
+        .succeeds();
+    let both = |ending| {
+        [0, 1]
+            .map(|index| sandbox.read(&format!("keys/key-{index}.{ending}")))
+            .concat()
+    };
+    assert_eq!(both("pem"), korselt(line).succeeds());
+    assert_eq!(both("pub.pem"), sandbox.read("all.pem"));
+    assert_eq!(
+        both("pub.pem")
+            .matches("-----BEGIN PUBLIC KEY-----")
+            .count(),
+        2
+    );
+    let before = both("pem");
+    sandbox.run("rsa --bits 1024 -o keys").refuses("--force");
+    sandbox
+        .run("rsa --bits 1024 --public all.pem")
+        .refuses("--force");
+    assert_eq!(both("pem"), before);
+    sandbox.run("rsa --bits 1024 -o keys --force").succeeds();
+    assert_ne!(both("pem"), before);
 }

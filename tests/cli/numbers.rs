@@ -160,7 +160,8 @@ fn residues_may_be_negative_and_a_modulus_must_suit_its_question() {
     korselt("order 6 15").refuses("multiples of 3");
     korselt("order 1 0").refuses("at least 1");
     korselt("jacobi 3 10").refuses("odd and positive");
-    korselt("sqrt 4 3317044064679887385961981").refuses("must be prime");
+    assert_eq!(korselt("sqrt 1 15").succeeds(), "1\n4\n11\n14\n");
+    korselt("sqrt 0 2^100").refuses("too many roots");
 }
 
 #[test]

@@ -100,13 +100,26 @@ fn verify_goes_on_after_an_invalid_certificate_or_a_bad_file() {
     assert!(korselt("verify").stderr.contains("there is no certificate"));
 }
 
-/// PARI/GP's `primecertisvalid` accepts both certificates.
+/// PARI/GP's `primecertisvalid` and Math::Prime::Util's `verify_prime` accept these certificates.
 #[test]
 fn seeded_certificates_never_change() {
-    let run = korselt("prove 2^255-19 2^414-17 --seed 5 --format pari");
-    let digest = Sha256::digest(run.succeeds());
-    assert_eq!(
-        String::from_iter(digest.iter().map(|byte| format!("{byte:02x}"))),
-        "c73d9d5f6df00c77116cb49851aae72c253ed311c3a59c4222221bf85161818b"
-    );
+    for (format, expected) in [
+        (
+            "pari",
+            "c73d9d5f6df00c77116cb49851aae72c253ed311c3a59c4222221bf85161818b",
+        ),
+        (
+            "mpu",
+            "45cde0511536bedfe2167765e6d8f1a652fb0e2840981718b70606322dfe1eda",
+        ),
+    ] {
+        let run = korselt(&format!(
+            "prove 2^255-19 2^414-17 --seed 5 --format {format}"
+        ));
+        let digest = Sha256::digest(run.succeeds());
+        assert_eq!(
+            String::from_iter(digest.iter().map(|byte| format!("{byte:02x}"))),
+            expected
+        );
+    }
 }

@@ -1,22 +1,26 @@
 //! The best sets of a given size, by branch and bound.
 //!
 //! Any failure of a set bounds its first failure from above. So every set is first tried on one
-//! shared `pool` of likely failures, which the `screen` does in a few word operations for each. That
+//! shared `pool` of likely failures, which `bounds` does in a few word operations for each. That
 //! leaves a `shortlist` of the sets with the highest bounds. `settle` then finds their true first
 //! failures by census, from the top down, until no bound that is left can beat those in hand.
 //!
 //! The pool decides only how long this takes: each set that is reported has been proved, and each
 //! that is not has a failure that ranks it lower.
 
-mod screen;
+mod bounds;
 mod settle;
 mod shortlist;
 
+use std::collections::BTreeSet;
+
 use super::pool::Pool;
+use super::screen::MAX_BASE;
 use crate::control::{Control, Phase};
 use crate::error::{Error, Result};
 use crate::primes::sieve::Primes;
-use shortlist::{Ranked, Shortlist};
+pub use shortlist::RankedSet;
+use shortlist::Shortlist;
 
 /// The first twelve primes already hold to 2^64, so larger sets leave little to rank.
 pub(crate) const MAX_SIZE: usize = 32;
@@ -31,32 +35,88 @@ const UNBOUNDED: usize = 8;
 /// The least length of a shortlist. If it runs out, the screen has to be run again.
 const SHORTLIST: usize = 1 << 14;
 
-/// Which sets to try, and how many to report.
+/// Finds the sets of Miller-Rabin bases of a given size that first fail the latest. Each set that it
+/// reports has been proved.
+///
+/// ```
+/// let best = korselt::BaseSearch::new(2, 100).prime_bases(true).run()?;
+/// assert_eq!(best[0].bases(), [31, 73]);
+/// assert_eq!(best[0].first_failure(), Some(9_080_191));
+/// # Ok::<(), korselt::Error>(())
+/// ```
 #[derive(Debug, Clone)]
-pub(crate) struct BaseSearch {
-    /// The bases in a set, from 1 to [`MAX_SIZE`].
-    pub(crate) size: usize,
-    /// The largest base to choose, at most [`MAX_BASE`](super::MAX_BASE).
-    pub(crate) max_base: u64,
-    /// Whether only primes are chosen.
-    pub(crate) prime_bases: bool,
-    /// The bases that every set has, without repeats. They may be any bases.
-    pub(crate) with: Vec<u64>,
-    /// From 1 to [`MAX_TOP`].
-    pub(crate) top: usize,
+#[must_use]
+pub struct BaseSearch {
+    pub(super) size: usize,
+    pub(super) max_base: u64,
+    pub(super) prime_bases: bool,
+    /// Without repeats.
+    pub(super) with: Vec<u64>,
+    pub(super) top: usize,
+    pub(super) control: Control,
 }
 
 impl BaseSearch {
+    /// Sets of `size` bases, from 1 to 32, that are chosen from 2 to `max_base`.
+    pub fn new(size: usize, max_base: u64) -> Self {
+        Self {
+            size,
+            max_base,
+            prime_bases: false,
+            with: Vec::new(),
+            top: 1,
+            control: Control::new(),
+        }
+    }
+
+    /// Whether only primes are chosen.
+    pub fn prime_bases(mut self, prime_bases: bool) -> Self {
+        self.prime_bases = prime_bases;
+        self
+    }
+
+    /// Bases that every set has, which count towards its size. They may be any bases.
+    pub fn with(mut self, bases: impl IntoIterator<Item = u64>) -> Self {
+        self.with = Vec::from_iter(BTreeSet::from_iter(bases));
+        self
+    }
+
+    /// How many sets to report, from 1 to 1,000,000. The default is 1.
+    pub fn top(mut self, top: usize) -> Self {
+        self.top = top;
+        self
+    }
+
+    /// Sets the back end, the progress reports and the means to cancel.
+    pub fn control(mut self, control: Control) -> Self {
+        self.control = control;
+        self
+    }
+
     /// The best sets, best first, and ties by ascending bases.
-    pub(crate) fn run(&self, control: &Control) -> Result<Vec<Ranked>> {
-        self.run_with_shortlist(SHORTLIST.max(2 * self.top), control)
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] for a setting outside its limits or for over 10^10 sets, and [`Error::Cancelled`].
+    pub fn run(&self) -> Result<Vec<RankedSet>> {
+        if !(1..=MAX_SIZE).contains(&self.size)
+            || !(1..=MAX_TOP).contains(&self.top)
+            || !(2..=MAX_BASE).contains(&self.max_base)
+        {
+            return Err(Error::invalid(format!(
+                "a search takes a size from 1 to {MAX_SIZE}, a largest base from 2 to {MAX_BASE}, and a top from 1 to {MAX_TOP}"
+            )));
+        } else if !self.with.is_empty() {
+            super::check_bases(&self.with)?;
+        }
+        self.run_with_shortlist(SHORTLIST.max(2 * self.top), &self.control)
     }
 
     pub(super) fn run_with_shortlist(
         &self,
         mut length: usize,
         control: &Control,
-    ) -> Result<Vec<Ranked>> {
+    ) -> Result<Vec<RankedSet>> {
         let choices = self.validate()?;
         // A single base fails early, and on numbers of every form.
         let mut pool = Pool::new(
@@ -94,7 +154,12 @@ impl BaseSearch {
     }
 
     /// The `length` sets with the highest bounds, best first.
-    fn shortlist(&self, pool: &mut Pool, length: usize, control: &Control) -> Result<Vec<Ranked>> {
+    fn shortlist(
+        &self,
+        pool: &mut Pool,
+        length: usize,
+        control: &Control,
+    ) -> Result<Vec<RankedSet>> {
         loop {
             let patience = if pool.can_grow() {
                 UNBOUNDED
@@ -104,7 +169,7 @@ impl BaseSearch {
             let list = Shortlist::new(&self.with, length, patience);
             let composites = pool.numbers().len();
             let screening = control.during(Phase::Screening { composites });
-            screen::screen(self, pool.numbers(), &list, &screening)?;
+            bounds::screen(self, pool.numbers(), &list, &screening)?;
             if !list.is_given_up() {
                 control.note(format_args!(
                     "every set screened on {composites} composites"

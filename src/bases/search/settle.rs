@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use rayon::prelude::*;
 
-use super::shortlist::Ranked;
+use super::shortlist::RankedSet;
 use crate::bases::{BaseSet, joint_census, least_skipping_failure, passes_all};
 use crate::control::{Control, Phase};
 use crate::error::Result;
@@ -19,9 +19,13 @@ const JOINT_PER_SINGLE: usize = 8;
 
 /// The same sets with their first failures, in any order. If `are_first` holds, then a failure that
 /// is already known is the first.
-pub(super) fn settle(sets: &[Ranked], are_first: bool, control: &Control) -> Result<Vec<Ranked>> {
-    let (mut bounded, unbounded): (Vec<&Ranked>, Vec<&Ranked>) =
-        sets.iter().partition(|set| set.failure().is_some());
+pub(super) fn settle(
+    sets: &[RankedSet],
+    are_first: bool,
+    control: &Control,
+) -> Result<Vec<RankedSet>> {
+    let (mut bounded, unbounded): (Vec<&RankedSet>, Vec<&RankedSet>) =
+        sets.iter().partition(|set| set.first_failure().is_some());
     let mut settled = Vec::with_capacity(sets.len());
     if are_first {
         settled.extend(bounded.drain(..).cloned());
@@ -40,12 +44,12 @@ pub(super) fn settle(sets: &[Ranked], are_first: bool, control: &Control) -> Res
 }
 
 /// Puts each set with the others that have its commonest base, where that pays.
-fn groups<'a>(sets: &[&'a Ranked]) -> Vec<Vec<&'a Ranked>> {
+fn groups<'a>(sets: &[&'a RankedSet]) -> Vec<Vec<&'a RankedSet>> {
     let mut uses: HashMap<u64, usize> = HashMap::new();
     for &base in sets.iter().flat_map(|set| &set.bases) {
         *uses.entry(base).or_default() += 1;
     }
-    let mut by_base: BTreeMap<Option<u64>, Vec<&Ranked>> = BTreeMap::new();
+    let mut by_base: BTreeMap<Option<u64>, Vec<&RankedSet>> = BTreeMap::new();
     for &set in sets {
         let bases = set.bases.iter().copied();
         let commonest = bases.min_by_key(|base| Reverse(uses[base]));
@@ -62,26 +66,30 @@ fn groups<'a>(sets: &[&'a Ranked]) -> Vec<Vec<&'a Ranked>> {
     groups
 }
 
-fn common_bases(sets: &[&Ranked]) -> Vec<u64> {
+fn common_bases(sets: &[&RankedSet]) -> Vec<u64> {
     let mut common = sets[0].bases.clone();
     common.retain(|base| sets.iter().all(|set| set.bases.contains(base)));
     common
 }
 
-fn alone(set: &Ranked, control: Control) -> Result<Ranked> {
+fn alone(set: &RankedSet, control: Control) -> Result<RankedSet> {
     let bases = BaseSet::new(set.bases.iter().copied());
     let range = bases.suspect(set.bound()).control(control).verify()?;
-    Ok(Ranked::new(set.bases.clone(), range.first_failure()))
+    Ok(RankedSet::new(set.bases.clone(), range.first_failure()))
 }
 
-fn together(sets: &[&Ranked], control: Control) -> Result<Vec<Ranked>> {
+fn together(sets: &[&RankedSet], control: Control) -> Result<Vec<RankedSet>> {
     let below = sets.iter().map(|set| set.bound()).fold(0, u128::max);
     let census = joint_census(&common_bases(sets), 1..below, control)?;
-    let settle = |set: &&Ranked| {
+    let settle = |set: &&RankedSet| {
         let mut earlier = census.iter().take_while(|&&n| u128::from(n) < set.bound());
         let listed = earlier.find(|&&n| passes_all(n, &set.bases)).copied();
-        let failures = [listed, least_skipping_failure(&set.bases), set.failure()];
-        Ranked::new(set.bases.clone(), failures.into_iter().flatten().min())
+        let failures = [
+            listed,
+            least_skipping_failure(&set.bases),
+            set.first_failure(),
+        ];
+        RankedSet::new(set.bases.clone(), failures.into_iter().flatten().min())
     };
     Ok(sets.par_iter().map(settle).collect())
 }

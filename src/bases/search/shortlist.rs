@@ -7,24 +7,29 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use crate::bases::NO_BOUND;
 
-/// A set with one of its failures. Of two, the lesser is the better: it fails later, or else its
-/// bases come first.
+/// A set of bases that a [`BaseSearch`](crate::BaseSearch) has found. Of two, the lesser is the better: it
+/// fails later, or else its bases come first.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Ranked {
+pub struct RankedSet {
+    /// During the search, the least failure that is known.
     bound: Reverse<u128>,
     /// Ascending.
     pub(crate) bases: Vec<u64>,
 }
 
-impl Ranked {
+impl RankedSet {
     pub(super) fn new(bases: Vec<u64>, failure: Option<u64>) -> Self {
         let bound = Reverse(failure.map_or(NO_BOUND, u128::from));
         Self { bound, bases }
     }
 
-    /// The least failure that is known. In the result of a search it is the first, and `None` means
-    /// that the set holds to 2^64.
-    pub(crate) fn failure(&self) -> Option<u64> {
+    /// The bases, ascending.
+    pub fn bases(&self) -> &[u64] {
+        &self.bases
+    }
+
+    /// The least odd composite that passes them all, unless the set holds to 2^64.
+    pub fn first_failure(&self) -> Option<u64> {
         self.bound.0.try_into().ok()
     }
 
@@ -39,7 +44,7 @@ pub(super) struct Shortlist<'a> {
     with: &'a [u64],
     length: usize,
     /// The worst is on top.
-    sets: Mutex<BinaryHeap<Ranked>>,
+    sets: Mutex<BinaryHeap<RankedSet>>,
     /// A set that fails under this is not wanted. Nearly all end here, without the lock.
     floor: AtomicU64,
     unbounded: AtomicUsize,
@@ -79,12 +84,12 @@ impl<'a> Shortlist<'a> {
         let mut bases = [self.with, chosen].concat();
         bases.sort_unstable();
         let mut sets = self.sets.lock().expect(NO_PANIC);
-        sets.push(Ranked::new(bases, failure));
+        sets.push(RankedSet::new(bases, failure));
         if sets.len() > self.length
             && let Some(worst) = sets.pop()
         {
             self.floor
-                .store(worst.failure().unwrap_or(u64::MAX), Relaxed);
+                .store(worst.first_failure().unwrap_or(u64::MAX), Relaxed);
         }
     }
 
@@ -93,7 +98,7 @@ impl<'a> Shortlist<'a> {
     }
 
     /// The sets, best first.
-    pub(super) fn into_sorted(self) -> Vec<Ranked> {
+    pub(super) fn into_sorted(self) -> Vec<RankedSet> {
         self.sets.into_inner().expect(NO_PANIC).into_sorted_vec()
     }
 }

@@ -8,8 +8,8 @@ use super::large::{
 };
 use super::orders::{Prime, orders};
 use super::outliers::outliers;
+use super::split::split;
 use super::table::repeating;
-use super::tree::split;
 use crate::arith::{Progression, Width, gcd};
 use crate::census::cost::{self, ANCHOR, BRANCH, CHILD, SCALE, TEST};
 use crate::census::element::Element;

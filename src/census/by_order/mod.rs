@@ -23,6 +23,7 @@ mod orders;
 mod outliers;
 mod powers;
 mod rest;
+mod split;
 mod table;
 mod tree;
 mod walk;

@@ -10,14 +10,12 @@ use super::conditions::Conditions;
 use super::estimate::{table_limit, term_cost, test_cost};
 use super::large::Large;
 use super::leaves::MOST_SCREENED;
+use super::split::split;
 use super::table::PrimeTable;
-use super::walk::TreeWalk;
 use crate::arith::Width;
-use crate::census::choices::Choices;
 use crate::census::cost;
 use crate::census::kind::Family;
 use crate::census::rule::Rule;
-use crate::census::unit::Branches;
 use crate::control::Control;
 use crate::error::Result;
 
@@ -48,33 +46,6 @@ pub(super) struct Tree {
     pub(super) place: usize,
 }
 
-/// The paired rules that can have numbers, each with the place of its class, and the rule of the rest.
-pub(super) fn split(
-    rule: &Rule,
-    partner: Option<&Family>,
-    width: u128,
-) -> (Vec<(usize, Rule)>, Option<Rule>) {
-    let Some(partner) = partner else {
-        return (Vec::new(), Some(rule.clone()));
-    };
-    let mut classes = Rule::all(partner, false, false);
-    let rest = Choices::of(partner).map(|choices| {
-        classes.truncate(cost::split_classes(width));
-        Rule {
-            symbols: choices.past(classes.len()),
-            ..rule.clone()
-        }
-    });
-    let paired = classes
-        .into_iter()
-        .map(|class| rule.paired_with(class))
-        .enumerate();
-    (
-        paired.filter(|(_, rule)| rule.is_possible()).collect(),
-        rest,
-    )
-}
-
 impl Forest {
     pub(in crate::census) fn new(
         rule: Rule,
@@ -94,25 +65,6 @@ impl Forest {
             signed_limit: if rule.strong { signed_limit } else { u64::MAX },
             rule,
         })
-    }
-
-    /// Composites of the unit, each once: all that meet the rule and its partner, and perhaps a few that
-    /// do not. So many units are `sharing` whatever this one factors. The width holds every number of the
-    /// census.
-    pub(in crate::census) fn candidates<W: Width>(
-        &self,
-        unit: Branches,
-        sharing: u64,
-        control: &Control,
-    ) -> Result<Vec<u128>> {
-        let Some(first) = self.rest.iter().chain(&self.classes).next() else {
-            return Ok(Vec::new());
-        };
-        let mut found = TreeWalk::<W>::new(self, first, unit, sharing, control).run()?;
-        found.retain(|&n| self.rule.owns(n));
-        found.sort_unstable();
-        found.dedup();
-        Ok(found)
     }
 }
 

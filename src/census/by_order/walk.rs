@@ -32,6 +32,27 @@ use crate::kernel::word::{Parent, Scratch};
 /// So many children of a node at most wait to be visited.
 const SIFTED_AT_ONCE: usize = 1 << 16;
 
+impl Forest {
+    /// Composites of the unit, each once: all that meet the rule and its partner, and perhaps a few that
+    /// do not. So many units are `sharing` whatever this one factors. The width holds every number of the
+    /// census.
+    pub(in crate::census) fn candidates<W: Width>(
+        &self,
+        unit: Branches,
+        sharing: u64,
+        control: &Control,
+    ) -> Result<Vec<u128>> {
+        let Some(first) = self.rest.iter().chain(&self.classes).next() else {
+            return Ok(Vec::new());
+        };
+        let mut found = TreeWalk::<W>::new(self, first, unit, sharing, control).run()?;
+        found.retain(|&n| self.rule.owns(n));
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+}
+
 /// A product m of small primes, of which `last` is the least.
 #[derive(Clone, Copy)]
 struct Node<'a, W> {
@@ -62,7 +83,7 @@ impl From<Member> for Last {
     }
 }
 
-pub(super) struct TreeWalk<'a, W> {
+struct TreeWalk<'a, W> {
     forest: &'a Forest,
     /// The tree at hand, and how many of its rule's symbols the wanted n have.
     tree: &'a Tree,
@@ -80,7 +101,7 @@ pub(super) struct TreeWalk<'a, W> {
 }
 
 impl<'a, W: Width> TreeWalk<'a, W> {
-    pub(super) fn new(
+    fn new(
         forest: &'a Forest,
         tree: &'a Tree,
         mut unit: Branches,
@@ -104,7 +125,7 @@ impl<'a, W: Width> TreeWalk<'a, W> {
     }
 
     /// A number may come more than once, from the walks of several classes.
-    pub(super) fn run(mut self) -> Result<Vec<u128>> {
+    fn run(mut self) -> Result<Vec<u128>> {
         let (forest, (low, high)) = (self.forest, self.unit.anchors);
         let trees = || forest.classes.iter().chain(&forest.rest);
         for tree in trees() {

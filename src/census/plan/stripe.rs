@@ -23,6 +23,15 @@ pub(super) const LONGEST_UNIT: f64 = 3e9;
 /// A search is split in that way, too, if it is more than one part in so many of its census.
 const FEWEST_UNITS: f64 = 32.0;
 
+/// Every slice walks to the same nodes, so slices are few, and this many units long.
+const UNITS_PER_SLICE: f64 = 4.0;
+
+/// The search for an anchor's large primes is sliced if it is longer than so many slices.
+const SLICED_FROM: f64 = 1.5;
+
+/// If the slices would together cost more than this many times the whole, they are made longer.
+const MOST_WASTE: f64 = 1.25;
+
 /// Under the method `sieve`: the n from `low` to `high`, in `pieces` equal parts.
 ///
 /// Under the method `order`, an n's anchor is its largest prime factor up to the square root of the
@@ -49,8 +58,7 @@ impl Stripe {
     pub(super) fn from_forecast(forecast: &Forecast, total: f64) -> Vec<Self> {
         let dearest = UNIT_COST.1.max(total / MAX_UNITS as f64);
         let unit_cost = (total / UNITS).clamp(UNIT_COST.0, dearest);
-        // Every slice walks to the same nodes, so slices are few and large.
-        let slice_cost = (4.0 * unit_cost).min(dearest);
+        let slice_cost = (UNITS_PER_SLICE * unit_cost).min(dearest);
         let mut joined: Vec<Stretch> = Vec::new();
         for &next in &forecast.stretches {
             match joined.last_mut() {
@@ -71,10 +79,10 @@ impl Stripe {
             );
             let (cuts, cut_cost) = split(stretch.smooth, longest * stretch.primes, smooth);
             let (mut slices, mut each) = (0, 0.0);
-            if stretch.large > 1.5 * slice_cost * stretch.primes {
+            if stretch.large > SLICED_FROM * slice_cost * stretch.primes {
                 slices = parts(stretch.large, slice_cost);
                 each = large(slices);
-                if slices as f64 * each > 1.25 * stretch.large {
+                if slices as f64 * each > MOST_WASTE * stretch.large {
                     let most = (total / FEWEST_UNITS).clamp(slice_cost, longest);
                     (slices, each) = split(stretch.large, most, large);
                 }

@@ -277,3 +277,19 @@ fn classes_keep_exactly_their_numbers_of_the_whole_list() {
         }
     }
 }
+
+#[test]
+fn a_stream_gives_the_list_and_ends_with_any_error() {
+    let census = Census::up_to(1 << 27).from(5000).bases([2, 3]);
+    assert_eq!(
+        census.stream().collect::<Result<Vec<_>, _>>(),
+        census.list_wide()
+    );
+    assert!(
+        census
+            .bases([1])
+            .stream()
+            .map(|row| row.is_err())
+            .eq([true])
+    );
+}

@@ -164,13 +164,7 @@ fn verify(args: VerifyArgs, format: Format, context: &Context) -> Result<Outcome
 }
 
 fn search(args: SearchArgs, format: Format, context: &Context) -> Result<Outcome, Failure> {
-    let search = BaseSearch {
-        size: args.size,
-        max_base: args.max_base,
-        prime_bases: args.prime_bases,
-        with: args.with.map(|bases| bases.0).unwrap_or_default(),
-        top: args.top,
-    };
+    let with = args.with.map(|bases| bases.0).unwrap_or_default();
     let output = context.output()?;
     let reason = "--with names every base of the set, so there is nothing to choose";
     for (option, is_given) in [
@@ -178,13 +172,17 @@ fn search(args: SearchArgs, format: Format, context: &Context) -> Result<Outcome
         ("--prime-bases", args.prime_bases),
         ("--top", args.top > 1),
     ] {
-        context.no_effect(option, is_given && search.with.len() == search.size, reason);
+        context.no_effect(option, is_given && with.len() == args.size, reason);
     }
-    let best = search.run(context.control())?;
+    let search = BaseSearch::new(args.size, args.max_base)
+        .prime_bases(args.prime_bases)
+        .with(with)
+        .top(args.top);
+    let best = search.control(context.control().clone()).run()?;
     let columns = [Heading::list("bases"), Heading::big("first_failure")];
     let mut table = TableWriter::on(output, format, columns)?;
     for set in &best {
-        table.row(&[set.bases[..].into(), set.failure().into()])?;
+        table.row(&[set.bases().into(), set.first_failure().into()])?;
     }
     table.finish()?;
     Ok(Outcome::Done)

@@ -25,7 +25,7 @@ pub(crate) struct DhArgs {
 pub(super) fn run(args: DhArgs, context: &Context) -> Result<Outcome, Failure> {
     let format = context.format(&[Format::Pem, Format::Moduli], Some(Format::Pem))?;
     let mut generator = args.draw.generator(context, None)?;
-    let mut search = generator.search(Form::Group, args.bits, args.draw.count)?;
+    let mut search = generator.search(Form::group(args.bits)?, args.draw.count)?;
     let mut output = context.output()?;
     args.draw.warn(context, None);
     if args.bits < 2048 {

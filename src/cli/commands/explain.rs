@@ -7,7 +7,7 @@ use dashu_int::IBig;
 use crate::cli::write::Format;
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::criteria::LucasPair;
-use crate::primality::explain;
+use crate::primality::explain::page;
 
 /// Show step by step which tests a number fools, and why
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ pub(crate) struct ExplainArgs {
 pub(super) fn run(args: ExplainArgs, context: &Context) -> Result<Outcome, Failure> {
     context.format(&[Format::Plain], Some(Format::Plain))?;
     let mut output = context.output()?;
-    output.write_all(explain(&args.n, &args.bases.0, args.lucas, context.control())?.as_bytes())?;
+    output.write_all(page(&args.n, &args.bases.0, args.lucas, context.control())?.as_bytes())?;
     output.finish()?;
     Ok(Outcome::Done)
 }

@@ -3,27 +3,41 @@
 use std::io::Write;
 
 use crypto_bigint::BoxedUint;
-use dashu_int::IBig;
+use dashu_int::{IBig, UBig};
+
 use zeroize::Zeroizing;
 
+use crate::arith::boxed;
 use crate::cli::write::{Format, Heading, TableWriter, quote};
 use crate::cli::{Allocator, Context, Failure, Outcome, args};
 use crate::error::{Error, Result};
-use crate::generate::{Form, Generator, MAX_BITS, MAX_ROUNDS};
+use crate::generate::{Generator, MAX_BITS, MAX_ROUNDS, PrimeForm};
 
 /// Every index is then exact in JSON and in a spreadsheet.
 const MAX_COUNT: u64 = 1 << 53;
 
-/// Generate random primes of an exact size
+/// Generate random primes of a size or in a range
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   korselt generate --bits 2048
   korselt generate --bits 1024 --count 100 --rsa -o primes.csv
+  korselt generate --bits 1024 --mod 2^32:1
+  korselt generate --from 1e30 --to 2e30
   korselt generate --bits 512 --safe --seed 42 --hex")]
 pub(crate) struct GenerateArgs {
     /// Size of each prime, from 2 to 16384
     #[arg(long, value_name = "K", value_parser = args::within(2, MAX_BITS))]
-    bits: u32,
+    #[arg(required_unless_present = "to", conflicts_with_all = ["from", "to"])]
+    bits: Option<u32>,
+    /// The least number that may be drawn [default: 2]
+    #[arg(long, value_name = "LOW", requires = "to", value_parser = args::natural)]
+    from: Option<BoxedUint>,
+    /// The largest number that may be drawn, in place of --bits
+    #[arg(long, value_name = "HIGH", value_parser = args::natural)]
+    to: Option<BoxedUint>,
+    /// Keep the primes in these classes mod M: 4:3 gives Blum primes
+    #[arg(long = "mod", value_name = "M:R,...", value_parser = args::classes)]
+    classes: Option<(UBig, Vec<UBig>)>,
     #[command(flatten)]
     draw: Draw,
     /// Miller-Rabin rounds with random bases, besides Baillie-PSW [default: by size]
@@ -36,10 +50,10 @@ pub(crate) struct GenerateArgs {
     #[arg(long)]
     rsa: bool,
     /// Public exponent for --rsa, odd and at least 3 [default: 65537]
-    #[arg(long, value_name = "E", requires = "rsa", conflicts_with = "safe", value_parser = exponent)]
+    #[arg(long, value_name = "E", requires = "rsa", value_parser = exponent)]
     exponent: Option<BoxedUint>,
     /// Give safe primes: (p - 1)/2 is prime too (K from 3)
-    #[arg(long, conflicts_with = "rsa")]
+    #[arg(long)]
     safe: bool,
     /// Replace the output file if it exists
     #[arg(long)]
@@ -61,6 +75,9 @@ pub(super) struct Draw {
 impl Draw {
     pub(super) fn generator(&self, context: &Context, e: Option<&BoxedUint>) -> Result<Generator> {
         Allocator::start_wiping();
+        #[cfg(unix)]
+        crate::cli::process::forbid_core_dumps()
+            .map_err(|error| Error::invalid(format!("cannot forbid core dumps: {error}")))?;
         let mut generator = match &self.seed {
             Some(seed) => Generator::from_seed(seed),
             None => Generator::from_system()?,
@@ -90,9 +107,7 @@ pub(super) fn exponent(text: &str) -> Result<BoxedUint> {
             "the exponent must be odd and at least 3, not {text}"
         )));
     }
-    Ok(BoxedUint::from_le_slice_vartime(
-        &value.into_parts().1.to_le_bytes(),
-    ))
+    args::natural(text)
 }
 
 pub(super) fn run(args: GenerateArgs, context: &Context) -> Result<Outcome, Failure> {
@@ -101,16 +116,25 @@ pub(super) fn run(args: GenerateArgs, context: &Context) -> Result<Outcome, Fail
     if let Some(rounds) = args.rounds {
         generator = generator.rounds(rounds);
     }
-    let form = match (args.rsa, args.safe) {
-        (true, _) => Form::rsa(&generator.exponent)?,
-        (_, true) => Form::Safe,
-        _ => Form::Prime,
+    let mut form = match args.to {
+        Some(high) => PrimeForm::between(args.from.unwrap_or_default(), high),
+        None => PrimeForm::bits(args.bits.unwrap_or_default()),
     };
-    let usual = form.rounds(args.bits);
-    let mut search = generator.search(form, args.bits, args.draw.count)?;
+    if let Some((modulus, classes)) = &args.classes {
+        form = form.modulo(boxed(modulus), classes.iter().map(boxed));
+    }
+    let form = form
+        .safe(args.safe)
+        .rsa(args.rsa)
+        .resolve(&generator.exponent)?;
+    let (usual, bits, known_bits) = (form.rounds(), form.bits, form.known_bits());
+    let mut search = generator.search(form, args.draw.count)?;
     let mut output = context.secret_output(args.force)?;
     args.draw.warn(context, args.exponent.as_ref());
-    if args.rsa && args.bits < 1024 {
+    if args.rsa && known_bits > bits / 4 {
+        context.say("warning: these conditions fix so many bits that a modulus of such primes may be factored");
+    }
+    if args.rsa && bits < 1024 {
         context.say("warning: two primes below 1024 bits make a weak modulus");
     }
     if args.rounds.is_some_and(|rounds| rounds < usual) {
@@ -122,9 +146,8 @@ pub(super) fn run(args: GenerateArgs, context: &Context) -> Result<Outcome, Fail
     if format == Format::Plain {
         // A plain row of the table would have every column.
         while let Some(lot) = search.next_lot()? {
-            let mut text = Zeroizing::new(String::with_capacity(
-                lot.len() * (args.bits as usize / 3 + 4),
-            ));
+            let mut text =
+                Zeroizing::new(String::with_capacity(lot.len() * (bits as usize / 3 + 4)));
             for found in &lot {
                 text.push_str(&spell(&found.prime, args.hex));
                 text.push('\n');
@@ -146,7 +169,7 @@ pub(super) fn run(args: GenerateArgs, context: &Context) -> Result<Outcome, Fail
         for (found, index) in lot.iter().zip(&mut indices) {
             table.row(&[
                 index.into(),
-                args.bits.into(),
+                found.prime.bit_width().into(),
                 spell(&found.prime, args.hex).as_str().into(),
                 found.candidates.into(),
                 found.rounds.into(),

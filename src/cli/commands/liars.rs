@@ -5,10 +5,10 @@ use std::io::Write;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dashu_int::{IBig, UBig};
 
+use crate::arith::{boxed, unboxed};
 use crate::cli::write::{Cell, Format, Heading, TableWriter};
 use crate::cli::{Context, Failure, Outcome, args};
-use crate::criteria::Criterion;
-use crate::residues::Liars;
+use crate::{Criterion, Liars};
 
 /// Count or list the bases that call an odd composite prime
 ///
@@ -26,20 +26,20 @@ pub(crate) struct LiarsArgs {
 }
 
 fn criterion() -> impl TypedValueParser<Value = Criterion> {
-    PossibleValuesParser::new(["fermat", "euler", "strong"]).map(|name| match name.as_str() {
-        "fermat" => Criterion::Fermat,
-        "euler" => Criterion::Euler,
-        _ => Criterion::Strong,
-    })
+    PossibleValuesParser::new(Criterion::ALL.iter().map(|test| test.name()))
+        .try_map(|name| name.parse())
 }
 
 pub(super) fn run(args: LiarsArgs, context: &Context) -> Result<Outcome, Failure> {
     let format = context.format(Format::TABULAR, args.list.map(|_| Format::Plain))?;
     let output = context.output()?;
-    let liars = Liars::new(args.n.as_ubig().unwrap_or(&UBig::ZERO), context.control())?;
+    let liars = Liars::new(
+        boxed(args.n.as_ubig().unwrap_or(&UBig::ZERO)),
+        context.control(),
+    )?;
     if let Some(criterion) = args.list {
         let mut table = TableWriter::on(output, format, [Heading::big("base")])?;
-        liars.list(criterion, context.control(), |bases| {
+        liars.each(criterion, context.control(), |bases| {
             bases
                 .iter()
                 .try_for_each(|base| table.row(&[Cell::Shown(base)]))?;
@@ -48,9 +48,9 @@ pub(super) fn run(args: LiarsArgs, context: &Context) -> Result<Outcome, Failure
         table.finish()?;
         return Ok(Outcome::Done);
     }
-    let phi = liars.phi();
-    let counts =
-        [Criterion::Fermat, Criterion::Euler, Criterion::Strong].map(|test| liars.count(test));
+    let phi = unboxed(liars.phi());
+    let counts = [Criterion::Fermat, Criterion::Euler, Criterion::Strong]
+        .map(|test| unboxed(liars.count(test)));
     let [fermat, euler, strong] = &counts;
     let columns = ["n", "phi", "fermat", "euler", "strong"].map(Heading::big);
     let mut table = TableWriter::on(output, format, columns)?;

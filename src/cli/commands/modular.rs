@@ -2,14 +2,13 @@
 
 use std::fmt::Display;
 
+use crypto_bigint::BoxedUint;
+use dashu_int::IBig;
 use dashu_int::ops::RemEuclid;
-use dashu_int::{IBig, UBig};
 
-use crate::arith::{Natural, square_roots};
+use crate::arith::{boxed, unboxed};
 use crate::cli::write::{Cell, Format, Heading, TableWriter, quote};
 use crate::cli::{Context, Failure, Outcome, args};
-use crate::criteria::is_probable_prime;
-use crate::residues;
 
 /// Find the least k >= 1 with A^k = 1 mod N
 #[derive(clap::Args)]
@@ -35,52 +34,54 @@ pub(crate) struct Jacobi {
     n: IBig,
 }
 
-/// Find the square roots of A modulo the prime P
+/// Find the square roots of A modulo N
 ///
 /// They are printed in ascending order, one a line. If there is none, the exit status is 1.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  korselt sqrt 2 2^127-1")]
+#[command(after_help = "Example:\n  korselt sqrt 1 561")]
 pub(crate) struct Sqrt {
     /// Any integer
     #[arg(value_parser = args::integer)]
     a: IBig,
-    /// A prime
+    /// The modulus, from 1; it has to be factored
     #[arg(value_parser = args::integer)]
-    p: IBig,
+    n: IBig,
 }
 
 pub(super) fn order(args: Order, context: &Context) -> Result<Outcome, Failure> {
     let (a, n) = residue(&args.a, &args.n).ok_or_else(|| unfit("N", "at least 1", &args.n))?;
     print(Heading::big("order"), context, || {
-        Ok(vec![residues::order(&a, n, context.control())?])
+        Ok(vec![unboxed(crate::order(a, n, context.control())?)])
     })
 }
 
 pub(super) fn jacobi(args: Jacobi, context: &Context) -> Result<Outcome, Failure> {
-    let odd = residue(&args.a, &args.n).filter(|(_, n)| n.has_bit(0));
-    let (a, n) = odd.ok_or_else(|| unfit("N", "odd and positive", &args.n))?;
+    let symbol = residue(&args.a, &args.n).and_then(|(a, n)| crate::jacobi(a, n).ok());
+    let symbol = symbol.ok_or_else(|| unfit("N", "odd and positive", &args.n))?;
     context.computes_nothing("a Jacobi symbol");
-    print(Heading::small("jacobi"), context, || Ok(vec![a.jacobi(n)]))
+    print(Heading::small("jacobi"), context, || Ok(vec![symbol]))
 }
 
 pub(super) fn sqrt(args: Sqrt, context: &Context) -> Result<Outcome, Failure> {
+    let (a, n) = residue(&args.a, &args.n).ok_or_else(|| unfit("N", "at least 1", &args.n))?;
     let outcome = print(Heading::big("root"), context, || {
-        match residue(&args.a, &args.p) {
-            Some((a, p)) if is_probable_prime(p, context.control())? => Ok(square_roots(&a, p)),
-            _ => Err(unfit("P", "prime", &args.p)),
-        }
+        Ok(Vec::from_iter(
+            crate::square_roots(a, n, context.control())?
+                .into_iter()
+                .map(unboxed),
+        ))
     })?;
     if outcome == Outcome::Negative {
-        let [a, p] = [args.a, args.p].map(|x| quote(&x.to_string()));
-        context.say(format_args!("{a} is not a square modulo {p}"));
+        let [a, n] = [args.a, args.n].map(|x| quote(&x.to_string()));
+        context.say(format_args!("{a} is not a square modulo {n}"));
     }
     Ok(outcome)
 }
 
 /// a mod n and n, if n is positive.
-fn residue<'a>(a: &IBig, n: &'a IBig) -> Option<(UBig, &'a UBig)> {
+fn residue(a: &IBig, n: &IBig) -> Option<(BoxedUint, BoxedUint)> {
     let modulus = n.as_ubig().filter(|n| !n.is_zero())?;
-    Some((a.rem_euclid(n), modulus))
+    Some((boxed(&a.rem_euclid(n)), boxed(modulus)))
 }
 
 fn unfit(name: &str, need: &str, value: &IBig) -> Failure {

@@ -2,16 +2,13 @@
 
 use std::fmt;
 
-use dashu_int::UBig;
-
 use super::catalog::{Erratum, erratum};
 use super::claim::Claim;
 use super::jobs;
-use crate::arith::{Ring, with_ring};
 use crate::census::Kind;
 use crate::control::Control;
-use crate::criteria::{fermat, is_probable_prime};
 use crate::error::Result;
+use crate::{PrimalityTest, TestMethod};
 
 /// The default bounds. A Lucas test needs a tree for each of its parameters, so it stops sooner. The
 /// primes take under a minute on one core.
@@ -172,15 +169,15 @@ fn glance(claim: &Claim, control: &Control) -> Result<Finding> {
 }
 
 fn try_failure(n: u128, bases: &[u64], control: &Control) -> Result<Computed> {
-    let big = UBig::from(n);
-    if n == 1 || n.is_multiple_of(2) || is_probable_prime(&big, control)? {
+    let test = PrimalityTest::new().control(control.clone());
+    if n == 1 || n.is_multiple_of(2) || test.run(n)?.passes() {
         return Ok(Computed::NotOddComposite);
     }
-    let mut tested = bases
-        .iter()
-        .copied()
-        .filter(|&base| u128::from(base) % n != 0);
-    let witness = with_ring!(&big, |ring| tested
-        .find(|&base| !fermat::strong(ring, &ring.modulus().reduce(&base.into()))));
-    Ok(witness.map_or(Computed::Passes, Computed::Witness))
+    let test = test.method(TestMethod::MillerRabin);
+    for &base in bases.iter().filter(|&&base| u128::from(base) % n != 0) {
+        if !test.clone().bases([base]).run(n)?.passes() {
+            return Ok(Computed::Witness(base));
+        }
+    }
+    Ok(Computed::Passes)
 }

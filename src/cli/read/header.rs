@@ -1,89 +1,18 @@
-//! Which line is a header, and which of its columns holds the numbers.
-
-use std::fmt;
+//! The recognisers for numbers under a header, or in a column that the user has named.
 
 use super::cells::{Cells, DELIMITERS, SPACES};
-use super::layout::{FIRST, FileLayout, Fit, INDEXED, ONE, Reading};
-use super::number::literal::plain_forms;
 use super::opening::{Opening, Seen};
-use super::sample::{JUDGED_CELLS, Sample, is_sequence_name, looks_numeric};
+use super::reading::{FIRST, FileLayout, Fit, INDEXED, ONE, Reading};
+use super::sample::{Sample, index_of, looks_numeric};
 use super::table::{Row, aligned};
-use super::{forms, headless, value};
-use crate::cli::write::quote;
-use crate::error::{Error, Result};
+use super::value::JUDGED_CELLS;
+use super::wanted::Wanted;
+use super::{forms, value};
 
-/// The headings of numbers, and those of korselt's other outputs that have a single column.
-const USUAL: [&str; 3] = ["n", "number", "prime"];
-const LONE: [&str; 7] = [
-    "base", "count", "jacobi", "order", "root", "primes", "factors",
-];
 /// Words that tell a title such as "List of prime numbers" from a header.
 const PROSE: [&str; 9] = [
     "of", "the", "and", "for", "to", "first", "list", "table", "numbers",
 ];
-
-/// What `--column` asks for. Without a name, the usual headings are looked for.
-pub(super) struct Wanted {
-    pub(super) name: Option<String>,
-    /// From 0.
-    pub(super) position: Option<usize>,
-}
-
-impl Wanted {
-    pub(super) fn of(column: Option<&str>) -> Result<Self> {
-        let column = column.map(|column| plain_forms(column).trim().to_lowercase());
-        let (name, position) = match column.as_deref().map(str::parse::<usize>) {
-            Some(Ok(0)) => return Err(Error::invalid("--column counts from 1")),
-            Some(Ok(position)) => (None, Some(position - 1)),
-            _ => (column, None),
-        };
-        Ok(Self { name, position })
-    }
-
-    /// Whether the user has left the column open.
-    pub(super) fn is_open(&self) -> bool {
-        self.name.is_none() && self.position.is_none()
-    }
-
-    /// The places of the headings that fit best. Beside a sequence's terms, `n` is their index.
-    pub(super) fn places(&self, names: &Cells) -> Vec<usize> {
-        let with = |fits: &dyn Fn(&str) -> bool| -> Vec<usize> {
-            let names = names.iter().enumerate();
-            names
-                .filter_map(|(place, name)| fits(name).then_some(place))
-                .collect()
-        };
-        if let Some(wanted) = &self.name {
-            return with(&|name| name == wanted);
-        }
-        let is_lone =
-            |name: &str| names.len() == 1 && (LONE.contains(&name) || is_sequence_name(name));
-        let terms = with(&|name| is_term(name) || is_sequence_name(name));
-        if !terms.is_empty() && names.iter().any(|name| name == "n") {
-            return terms;
-        }
-        with(&|name| USUAL.contains(&name) || is_term(name) || is_lone(name))
-    }
-
-    /// Whether the whole line is the heading of the numbers.
-    pub(super) fn is_all_of(&self, line: &Sample) -> bool {
-        let names = Row::under(line.content(), b'\t').names;
-        names.len() == 1 && self.places(&names) == [0]
-    }
-}
-
-impl fmt::Display for Wanted {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = self.name.as_deref().map(quote);
-        f.write_str(name.as_deref().unwrap_or("n, number or prime"))
-    }
-}
-
-/// OEIS's headings for the terms of a sequence: `a(n)`, `A002997(n)` and their like.
-fn is_term(name: &str) -> bool {
-    let stem = (name.strip_suffix("(n)").or(name.strip_suffix("[n]"))).or(name.strip_suffix("_n"));
-    stem.is_some_and(|stem| stem.trim_end() == "a" || is_sequence_name(stem))
-}
 
 /// A header with a wanted heading, or one that leaves an index without a heading.
 pub(super) fn named(opening: &Opening) -> Seen<Option<Reading>> {
@@ -190,7 +119,7 @@ pub(super) fn unnamed(opening: &Opening) -> Seen<Option<Reading>> {
         ),
         (None | Some(0), _) if is_named && (is_single || row.is_one_value()) => {
             let is_indexed = forms::indexed(row.content()).is_some_and(|(index, _)| index == 1);
-            if is_indexed && headless::index_of(row, opening.after(row)?).is_some() {
+            if is_indexed && index_of(row, opening.after(row)?).is_some() {
                 let why = "can be one number, or an index and a number: say which with --layout lines or --column";
                 return Ok(Some(refusal(row.bad(why), 0)));
             }

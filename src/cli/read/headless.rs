@@ -3,13 +3,15 @@
 use dashu_int::IBig;
 
 use super::cells::SPACES;
-use super::forms::{self, indexed};
-use super::layout::{FIRST, FileLayout, Fit, INDEXED, Layout, ONE, Reading, SEVERAL, Sense};
+use super::forms;
+use super::lines::Sense;
 use super::list::{self, List};
 use super::number::literal::is_digits;
 use super::opening::{Opening, Seen};
-use super::sample::{JUDGED_CELLS, Sample, is_words};
+use super::reading::{FIRST, FileLayout, Fit, INDEXED, Layout, ONE, Reading, SEVERAL};
+use super::sample::{Sample, index_of, is_words};
 use super::table::Row;
+use super::value::JUDGED_CELLS;
 use super::{blocks, header, value};
 
 /// Rows of this many ascending numbers are a list that was wrapped, not a table.
@@ -192,13 +194,6 @@ pub(super) fn bfile(opening: &Opening) -> Seen<Option<Reading>> {
         |_| FileLayout::Bfile(None),
         |first| Ok(index_of(first, second(opening, first)?).map(|_| Fit::Likely)),
     )
-}
-
-/// The first index, if the indices count up, or if a single term has the index 0 or 1.
-pub(super) fn index_of(first: &Sample, second: Option<&Sample>) -> Option<i128> {
-    let index = |line: &Sample| indexed(line.content()).map(|(index, _)| i128::from(index));
-    index(first)
-        .filter(|&first| second.map_or(matches!(first, 0 | 1), |it| index(it) == Some(first + 1)))
 }
 
 /// The plain tuples of `korselt primes`.

@@ -10,9 +10,8 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use memchr::{memchr2, memrchr2};
 
-use super::blocks;
-use super::layout::Sense;
 use super::number::literal::plain_forms;
+use super::pem;
 use crate::cli::write::quote;
 use crate::error::{Error, Result};
 
@@ -23,6 +22,9 @@ const MAX_PEEKED: usize = 2 * MAX_LINE;
 const LINE_OVERHEAD: usize = 64;
 /// One read. It also bounds a batch.
 const CHUNK: usize = 1 << 18;
+
+/// What a reading takes a line for, and the option that says so.
+pub(super) type Sense = (&'static str, &'static str);
 
 /// Bytes to read, and the name that messages give them.
 pub(crate) struct InputFile {
@@ -230,7 +232,7 @@ impl Lines {
             Err(other) => plainly(&WINDOWS_1252.decode_without_bom_handling(other.as_bytes()).0),
         };
         if !self.pem.is_empty() || !line.text.starts_with(|c: char| c.is_ascii_digit()) {
-            blocks::pem(&mut line.text, &mut self.pem)
+            pem::decode(&mut line.text, &mut self.pem)
                 .map_err(|why| self.error(self.taken, why))?;
         }
         Ok(true)

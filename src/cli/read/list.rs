@@ -2,8 +2,7 @@
 
 use super::cells::{Cells, SPACES, is_grouped};
 use super::number::literal::is_digits;
-use super::sample::best_split;
-use super::value;
+use super::value::{self, best_split};
 
 /// The names that make a list of what is in their brackets. `fib(100)` is none.
 const MAKERS: &str =

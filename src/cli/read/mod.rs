@@ -21,14 +21,18 @@ mod list;
 pub(crate) mod number;
 mod numbers;
 mod opening;
+mod pem;
+mod reading;
 mod records;
 mod sample;
 mod table;
 #[cfg(test)]
 mod tests;
 mod value;
+mod wanted;
 
-pub(crate) use layout::{Choice, Layout};
+pub(crate) use layout::Choice;
 pub(crate) use lines::InputFile;
 pub(crate) use numbers::{Numbered, Numbers};
+pub(crate) use reading::Layout;
 pub(crate) use records::Records;

@@ -6,14 +6,15 @@ use std::fmt::Display;
 use dashu_int::IBig;
 
 use super::cells::{Cells, SPACES};
-use super::header::Wanted;
-use super::layout::{self, Choice, FIRST, FileLayout, INDEXED, Layout, ONE, SEVERAL};
+use super::layout::{self, Choice};
 use super::lines::{InputFile, Line, Lines};
 use super::list::{self, List};
 use super::number::literal::is_digits;
+use super::reading::{FIRST, FileLayout, INDEXED, Layout, ONE, SEVERAL};
 use super::sample::{is_words, looks_numeric};
 use super::table::Row;
 use super::value::{self, bad, is_blank, uncommented};
+use super::wanted::Wanted;
 use super::{blocks, forms, json};
 use crate::error::{Error, Result};
 

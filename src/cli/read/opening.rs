@@ -3,10 +3,10 @@
 
 use super::cells::SPACES;
 use super::forms::starts_with_digit;
-use super::header::Wanted;
-use super::layout::{FileLayout, Fit, Layout, Reading, Sense};
-use super::lines::Lines;
+use super::lines::{Lines, Sense};
+use super::reading::{FileLayout, Fit, Layout, Reading};
 use super::sample::{MAX_TITLES, Sample};
+use super::wanted::Wanted;
 use crate::error::Result;
 
 /// A recogniser needs a record that has not been read yet.

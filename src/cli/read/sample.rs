@@ -6,14 +6,12 @@ use super::cells::{Cells, DELIMITERS, SPACES};
 use super::forms::{self, starts_with_digit};
 use super::lines::Lines;
 use super::number::literal::is_digits;
-use super::value::{self, is_blank, uncommented};
+use super::value::{self, best_split, is_blank, uncommented};
 use super::{blocks, list};
 use crate::error::Result;
 
 /// The titles that may stand above the data.
 pub(super) const MAX_TITLES: usize = 100;
-/// The cells that are looked at to judge a line.
-pub(super) const JUDGED_CELLS: usize = 64;
 /// The bytes that are looked at: more than the longest number, however it is grouped.
 const JUDGED_BYTES: usize = 1 << 19;
 
@@ -145,23 +143,6 @@ fn head(text: &str) -> &str {
     &text[..end.unwrap_or(text.len())]
 }
 
-/// The first delimiter that leaves nothing but numbers, or else the first that splits the text,
-/// and the first cells by it.
-pub(super) fn best_split(text: &str) -> (u8, Vec<String>) {
-    let by = |delimiter| {
-        let cells = Cells::of(text, delimiter);
-        let judged = cells.iter().take(JUDGED_CELLS).map(str::to_owned);
-        (delimiter, judged.collect::<Vec<_>>())
-    };
-    let is_present = |delimiter: &u8| text.as_bytes().contains(delimiter);
-    let is_number = |cell: &String| cell.is_empty() || value::parse(cell).is_ok();
-    let splits = DELIMITERS.into_iter().filter(is_present).map(by);
-    splits
-        .filter(|(_, cells)| cells.len() > 1)
-        .min_by_key(|(_, cells)| !cells.iter().all(is_number))
-        .unwrap_or_else(|| by(SPACES))
-}
-
 /// Whether a cell is meant for a number, even if it is a bad one such as `34l` or `l04729`.
 pub(super) fn looks_numeric(cell: &str) -> bool {
     let digits = cell.bytes().filter(u8::is_ascii_digit).count();
@@ -189,4 +170,11 @@ pub(super) fn is_words(text: &str) -> bool {
 /// An OEIS name such as `A001567`, which is a heading.
 pub(super) fn is_sequence_name(cell: &str) -> bool {
     cell.len() == 7 && cell.strip_prefix(['A', 'a']).is_some_and(is_digits)
+}
+
+/// The first index, if the indices count up, or if a single term has the index 0 or 1.
+pub(super) fn index_of(first: &Sample, second: Option<&Sample>) -> Option<i128> {
+    let index = |line: &Sample| forms::indexed(line.content()).map(|(index, _)| i128::from(index));
+    index(first)
+        .filter(|&first| second.map_or(matches!(first, 0 | 1), |it| index(it) == Some(first + 1)))
 }

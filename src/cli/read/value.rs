@@ -6,7 +6,7 @@ use std::fmt::Display;
 use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 
-use super::cells::{Cells, SPACES, is_grouped};
+use super::cells::{Cells, DELIMITERS, SPACES, is_grouped};
 use super::number;
 use super::number::literal::{is_digits, leading_digits};
 use crate::cli::write::quote;
@@ -203,4 +203,24 @@ fn without_decimal_comma(text: &str) -> &str {
         Some((whole, "0" | "00")) => whole,
         _ => text,
     }
+}
+
+/// The cells that are looked at to judge a line.
+pub(super) const JUDGED_CELLS: usize = 64;
+
+/// The first delimiter that leaves nothing but numbers, or else the first that splits the text,
+/// and the first cells by it.
+pub(super) fn best_split(text: &str) -> (u8, Vec<String>) {
+    let by = |delimiter| {
+        let cells = Cells::of(text, delimiter);
+        let judged = cells.iter().take(JUDGED_CELLS).map(str::to_owned);
+        (delimiter, judged.collect::<Vec<_>>())
+    };
+    let is_present = |delimiter: &u8| text.as_bytes().contains(delimiter);
+    let is_number = |cell: &String| cell.is_empty() || parse(cell).is_ok();
+    let splits = DELIMITERS.into_iter().filter(is_present).map(by);
+    splits
+        .filter(|(_, cells)| cells.len() > 1)
+        .min_by_key(|(_, cells)| !cells.iter().all(is_number))
+        .unwrap_or_else(|| by(SPACES))
 }

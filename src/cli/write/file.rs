@@ -24,6 +24,21 @@ pub(crate) enum Access {
     Ordinary,
     /// Mode 0600 from its first byte. It replaces an old file only under `force`, and is never named `.pub`.
     Secret { force: bool },
+    /// The public half of a secret. It has the umask's mode, and replaces an old file only under `force`.
+    Public { force: bool },
+}
+
+impl Access {
+    pub(super) fn is_secret(self) -> bool {
+        matches!(self, Self::Secret { .. })
+    }
+
+    fn replaces(self) -> bool {
+        !matches!(
+            self,
+            Self::Secret { force: false } | Self::Public { force: false }
+        )
+    }
 }
 
 /// The temporary files that exist now, for `abandon_all`.
@@ -62,15 +77,15 @@ pub(super) fn open(path: &Path, access: Access) -> io::Result<(File, Option<Draf
     if matches!(last, Some(b"" | b"." | b"..")) {
         return Err(io::Error::other("it names no file"));
     }
-    if access != Access::Ordinary && (is_named_public(path) || is_named_public(&place)) {
+    if access.is_secret() && (is_named_public(path) || is_named_public(&place)) {
         return Err(io::Error::other(
             "a .pub file is for a public key, and this output is private",
         ));
     }
     if old.is_some() {
         match access {
-            Access::Secret { force: false } => return Err(exists()),
-            Access::Secret { force: true } => {}
+            _ if !access.replaces() => return Err(exists()),
+            Access::Secret { .. } | Access::Public { .. } => {}
             // A rename would not notice that the old file is write-protected.
             Access::Ordinary => drop(OpenOptions::new().append(true).open(&place)?),
         }
@@ -129,6 +144,10 @@ pub(super) struct Draft {
 }
 
 impl Draft {
+    pub(super) fn place(&self) -> &Path {
+        &self.place
+    }
+
     fn begin(place: PathBuf, access: Access) -> io::Result<(File, Self)> {
         let (file, name) = match nameless::create(folder_of(&place), creating(access)) {
             Some(file) => (file, None),
@@ -154,8 +173,8 @@ impl Draft {
         sync_file(file)?;
         let published = match name {
             Some(name) => name.rename(&place, access),
-            None => nameless::link(file, &place).or_else(|error| match (error.kind(), access) {
-                (ErrorKind::AlreadyExists, Access::Secret { force: false }) => Err(error),
+            None => nameless::link(file, &place).or_else(|error| match error.kind() {
+                ErrorKind::AlreadyExists if !access.replaces() => Err(error),
                 // Only a rename replaces a file in one step.
                 _ => TemporaryName::give(file, &place, access)?.rename(&place, access),
             }),
@@ -173,7 +192,7 @@ impl Draft {
 fn creating(access: Access) -> OpenOptions {
     let mut options = OpenOptions::new();
     options.read(true).write(true);
-    if access != Access::Ordinary {
+    if access.is_secret() {
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     }
@@ -228,7 +247,7 @@ impl TemporaryName {
 
     fn rename(self, place: &Path, access: Access) -> io::Result<()> {
         let _no_signal = lock(&PENDING);
-        if access != (Access::Secret { force: false }) {
+        if access.replaces() {
             return Ok(self.path.persist(place)?);
         }
         let Err(failure) = self.path.persist_noclobber(place) else {

@@ -42,17 +42,25 @@ impl Output {
         access: Access,
     ) -> Self {
         // A secret is not copied into a buffer that nothing would wipe.
-        let capacity = if access == Access::Ordinary {
-            BUFFER
-        } else {
-            0
-        };
+        let capacity = if !access.is_secret() { BUFFER } else { 0 };
         Self {
             writer: BufWriter::with_capacity(capacity, sink),
             draft,
             name,
             width: usize::MAX,
         }
+    }
+
+    /// Whether both would become one file.
+    pub(crate) fn has_place_of(&self, other: &Self) -> bool {
+        let place = |output: &Self| {
+            let place = output.draft.as_ref()?.1.place();
+            Some((
+                Path::new(".").join(place.parent()?).canonicalize().ok(),
+                place.file_name()?.to_ascii_lowercase(),
+            ))
+        };
+        place(self).is_some() && place(self) == place(other)
     }
 
     /// The same, for a terminal of this width.

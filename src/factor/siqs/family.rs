@@ -9,13 +9,11 @@ use std::hint::select_unpredictable;
 use dashu_int::ops::{DivRem, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
-use super::Settings;
 use super::base::FactorBase;
 use super::relations::{Relation, SIGN, TWO, column};
+use super::settings::{GROUP, Settings};
 use crate::arith::{Natural, inverse};
 
-/// Primes that are tested together. The size of the base is a multiple of it.
-pub(super) const GROUP: usize = 16;
 /// Bytes after the interval, for the writes that miss it.
 const SPILL: usize = 64;
 

@@ -6,13 +6,14 @@ mod lucas;
 mod page;
 
 use chain::Chain;
+use crypto_bigint::BoxedUint;
 use dashu_int::{IBig, UBig};
 use page::{Page, short};
 
-use crate::arith::Natural;
+use crate::arith::{Natural, unboxed};
 use crate::control::Control;
 use crate::criteria::{LucasPair, is_prime, word};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::factor::{self, Partial};
 use crate::primality::{PrimalityTest, Verdict};
 use crate::residues::order::from_primes;
@@ -20,9 +21,39 @@ use crate::residues::order::from_primes;
 /// What "quickly" means for factoring n, and each p - 1, in nanoseconds.
 const EFFORT: u64 = 500_000_000;
 
-/// The page for n, with a section for each base, and one for the Lucas tests with `fixed` parameters or
-/// their usual ones.
-pub(crate) fn explain(
+/// A page of plain text on how n fares in the tests. It has a section for each base, and one for the Lucas
+/// tests with the `lucas` parameters P and Q, or else with their usual ones. Its wording may change.
+///
+/// ```
+/// let page = korselt::explain(561u32, &[2, 3], None, &korselt::Control::new())?;
+/// assert!(page.contains("Carmichael"));
+/// # Ok::<(), korselt::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Invalid`] for a base below 2 or for parameters that make no test, and [`Error::Cancelled`].
+pub fn explain(
+    n: impl Into<BoxedUint>,
+    bases: &[u64],
+    lucas: Option<(i64, i64)>,
+    control: &Control,
+) -> Result<String> {
+    if bases.is_empty() || bases.iter().any(|&base| base < 2) {
+        return Err(Error::invalid(
+            "there must be a base, and each is at least 2",
+        ));
+    }
+    page(
+        &unboxed(n).into(),
+        bases,
+        lucas.map(|(p, q)| LucasPair { p, q }),
+        control,
+    )
+}
+
+/// The same for an integer of either sign.
+pub(crate) fn page(
     n: &IBig,
     bases: &[u64],
     fixed: Option<LucasPair>,
@@ -212,7 +243,7 @@ mod tests {
 
     /// The page as one line, so that a phrase may straddle a line's end.
     fn page(n: impl Into<IBig>, bases: &[u64]) -> String {
-        let page = explain(&n.into(), bases, None, &Control::new()).unwrap();
+        let page = super::page(&n.into(), bases, None, &Control::new()).unwrap();
         assert!(page.lines().all(|line| line.len() <= WIDTH), "{page}");
         page.split_whitespace().collect::<Vec<_>>().join(" ")
     }

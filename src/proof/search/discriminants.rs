@@ -6,6 +6,8 @@
 //!
 //! The list is computed in tiers, as far as it is needed. Each looks at larger and dearer D than the
 //! one before.
+//!
+//! The constants here steer which certificate is found. That is seeded output, so they are fixed for good.
 
 use std::sync::OnceLock;
 

@@ -3,6 +3,8 @@
 //! Orders are made in rounds, so that their square roots fill the lanes and their small factors come
 //! from one long division. Each q that is tested costs the same, so those that gain the most bits
 //! go first, and those that gain few wait until better ones have grown scarce.
+//!
+//! The constants here steer which certificate is found. That is seeded output, so they are fixed for good.
 
 use std::collections::{BTreeSet, HashMap};
 

@@ -3,6 +3,8 @@
 //! The small primes of m are those of gcd(P, m), where P is the product of all small primes. P is
 //! long, so it is reduced once modulo the product of the numbers, and that remainder is handed down
 //! a tree of their partial products.
+//!
+//! The constants here steer which certificate is found. That is seeded output, so they are fixed for good.
 
 use std::sync::OnceLock;
 

@@ -33,7 +33,8 @@ const PRIMES_PER_WINDOW: usize = 4;
 /// One task sieves by the primes in a span of this many numbers.
 const SPAN: u64 = 1 << 20;
 
-pub(super) struct GroupProgression {
+pub(super) struct Stepping {
+    form: Form,
     bits: u32,
     key: Key,
     depth: u64,
@@ -41,10 +42,12 @@ pub(super) struct GroupProgression {
     cofactors: [u64; STEP as usize],
 }
 
-impl GroupProgression {
-    pub(super) fn new(bits: u32, key: Key, kernel: BigKernel) -> Self {
+impl Stepping {
+    pub(super) fn new(form: Form, key: Key, kernel: BigKernel) -> Self {
+        let bits = form.bits;
         let depth = u64::from(bits).pow(4) / (FOURTH_POWER_PER_DEPTH * kernel.lanes() as u64);
         Self {
+            form,
             bits,
             key,
             // The product of two sieving primes must be a word.
@@ -80,7 +83,7 @@ impl GroupProgression {
     }
 }
 
-impl CandidateSource for GroupProgression {
+impl CandidateSource for Stepping {
     fn depth(&self) -> u64 {
         self.depth
     }
@@ -88,7 +91,7 @@ impl CandidateSource for GroupProgression {
     fn piece(&self) -> SievePiece {
         // By Hardy and Littlewood, one term in (ln p)^2 / 13.2 is a safe prime.
         let per_prime = (f64::from(self.bits) * LN_2).powi(2) / 13.2;
-        let tests = Form::Group.expected_tests(self.bits, self.depth);
+        let tests = self.form.expected_tests(self.depth);
         SievePiece {
             positions: (per_prime as usize * PRIMES_PER_WINDOW) as u64,
             survivors: tests as usize * PRIMES_PER_WINDOW,
