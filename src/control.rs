@@ -235,3 +235,15 @@ impl Meter<'_> {
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
+
+/// A long time in a fitting unit.
+pub(crate) fn humane(seconds: f64) -> String {
+    let days = seconds / 86_400.0;
+    match days / 365.25 {
+        _ if seconds < 7200.0 => format!("{:.0} minutes", seconds / 60.0),
+        _ if days < 2.0 => format!("{:.0} hours", seconds / 3600.0),
+        ..2.0 => format!("{days:.0} days"),
+        years @ ..1e4 => format!("{years:.0} years"),
+        years => format!("{years:.1e} years"),
+    }
+}

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | count or list pseudoprimes and Carmichael numbers | [`Census`] |
 //! | prove or refute a set of Miller-Rabin bases | [`BaseSet`] |
+//! | find the fault in a primality test | [`Audit`] |
 //! | find the best sets of bases | [`BaseSearch`] |
 //! | construct composites that pass a set of bases | [`Forger`] |
 //! | build a proved table of hashed bases | [`HashSearch`] |
@@ -41,6 +42,7 @@
 //! ```
 
 mod arith;
+mod audit;
 mod bases;
 mod census;
 #[cfg(feature = "cli")]
@@ -65,6 +67,7 @@ mod residues;
 #[cfg(test)]
 mod testing;
 
+pub use audit::{Answer, Audit, Finding, TestVector};
 pub use bases::{
     BaseSearch, BaseSet, Forger, Forgery, HashSearch, HashedTest, RankedSet, SafeRange,
 };

@@ -23,6 +23,7 @@ mod verify;
 
 pub use fool::{Forger, Forgery};
 pub use hash::{HashSearch, HashedTest};
+pub(crate) use pairs::passing_pairs;
 pub use search::{BaseSearch, RankedSet};
 pub use verify::{BaseSet, SafeRange};
 #[cfg(feature = "cli")]
@@ -57,13 +58,15 @@ fn passes_all(n: impl Width, bases: &[u64]) -> bool {
 /// The strong pseudoprimes to all of `bases` in a range that is not empty, ascending. The width
 /// holds the range.
 fn joint_census<W: Width>(bases: &[u64], range: Range<u128>, control: Control) -> Result<Vec<W>> {
-    Census::up_to(range.end - 1)
-        .from(range.start)
+    strong_to(bases, range).control(control).numbers()
+}
+
+fn strong_to(bases: &[u64], range: Range<u128>) -> Census {
+    let census = Census::up_to(range.end - 1).from(range.start);
+    census
         .bases(bases.iter().copied())
         .joint(true)
         .kinds([Kind::Strong])
-        .control(control)
-        .numbers()
 }
 
 /// Whether a set may have these bases: they are the ones that a census takes.
@@ -81,7 +84,7 @@ fn least_skipping_failure(bases: &[u64]) -> Option<u64> {
     skipping_failures(bases).min()
 }
 
-fn odd_composite_divisors(n: u64) -> Vec<u64> {
+pub(crate) fn odd_composite_divisors(n: u64) -> Vec<u64> {
     let primes = factor::word(n >> n.trailing_zeros());
     let mut divisors = vec![1];
     for equal in primes.chunk_by(|p, q| p == q) {

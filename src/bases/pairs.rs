@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::passes_all;
 use crate::control::Control;
+use crate::criteria::is_prime;
 use crate::error::Result;
 use crate::kernel::word::{BLOCK, fermat};
 use crate::primes::sieve::Primes;
@@ -49,32 +50,59 @@ pub(super) fn pairs((a, c): (u64, u64), range: Range<u128>) -> impl Iterator<Ite
 
 /// The least failure of `bases` in `range` that is of the likeliest forms.
 pub(super) fn scout(bases: &[u64], range: Range<u128>, control: &Control) -> Result<Option<u128>> {
-    let firsts: Vec<Option<u128>> = RATIOS[..SCOUTED]
+    let first = |&ratio| {
+        failures(bases, pairs(ratio, range.clone()), control)
+            .find(|batch| !matches!(batch.as_deref(), Ok([])))
+            .transpose()
+    };
+    let firsts: Vec<Option<Vec<u128>>> = RATIOS[..SCOUTED]
         .par_iter()
-        .map(|&ratio| first_failure(bases, pairs(ratio, range.clone()), control))
+        .map(first)
         .collect::<Result<_>>()?;
-    Ok(firsts.into_iter().flatten().min())
+    Ok(firsts.into_iter().flatten().flatten().min())
 }
 
+/// All the failures of `bases` in `range` that have one of the first so many ratios, ascending. With no
+/// bases, that is all the products of two primes in those ratios.
+pub(crate) fn passing_pairs(
+    bases: &[u64],
+    ratios: usize,
+    range: Range<u128>,
+    control: &Control,
+) -> Result<Vec<u128>> {
+    let of_ratio =
+        |&ratio| failures(bases, pairs(ratio, range.clone()), control).collect::<Result<Vec<_>>>();
+    let lists: Vec<Vec<Vec<u128>>> = RATIOS
+        .par_iter()
+        .take(ratios)
+        .map(of_ratio)
+        .collect::<Result<_>>()?;
+    let mut all = Vec::from_iter(lists.into_iter().flatten().flatten());
+    all.sort_unstable();
+    Ok(all)
+}
+
+/// The products that pass, batch by batch.
+///
 /// Since n - 1 = p - 1 + p (q - 1), a liar b has b^(p-1) = 1 modulo a prime q. That test has half the
 /// bits and runs in the vector kernel, so only about one n in a hundred gets the full one.
-fn first_failure(
+fn failures(
     bases: &[u64],
     mut pairs: impl Iterator<Item = (u64, u64)>,
     control: &Control,
-) -> Result<Option<u128>> {
-    loop {
-        control.check()?;
+) -> impl Iterator<Item = Result<Vec<u128>>> {
+    std::iter::from_fn(move || {
         let batch = pairs.by_ref().take(16 * BLOCK);
         let (exponents, moduli): (Vec<u64>, Vec<u64>) = batch.map(|(p, q)| (p - 1, q)).unzip();
         let mut hits = Vec::new();
-        fermat(control.cpu(), bases[0], &moduli, &exponents, &mut hits);
-        let mut products = hits
+        match bases.first() {
+            Some(&base) => fermat(control.cpu(), base, &moduli, &exponents, &mut hits),
+            None => hits.extend((0..moduli.len()).filter(|&at| is_prime(moduli[at]))),
+        }
+        let products = hits
             .iter()
             .map(|&at| u128::from(exponents[at] + 1) * u128::from(moduli[at]));
-        let failure = products.find(|&n| passes_all(n, bases));
-        if failure.is_some() || moduli.is_empty() {
-            return Ok(failure);
-        }
-    }
+        let passed = products.filter(|&n| passes_all(n, bases)).collect();
+        (!moduli.is_empty()).then(|| control.check().map(|()| passed))
+    })
 }

@@ -1,8 +1,6 @@
 //! The likely failures that a search or a hashed table tries its bases on, before any census.
 
-use rayon::prelude::*;
-
-use super::pairs::{RATIOS, pairs};
+use super::pairs::{RATIOS, passing_pairs};
 use super::passes_all;
 use crate::control::Control;
 use crate::criteria::is_prime;
@@ -76,13 +74,8 @@ impl<'a> Pool<'a> {
             self.add(odd_composites(low, high));
             return Ok(());
         }
-        let products = |&ratio| {
-            control.check()?;
-            let prime_pairs = pairs(ratio, low.into()..high.into()).filter(|&(_, q)| is_prime(q));
-            Ok(prime_pairs.map(|(p, q)| p * q).collect())
-        };
-        let families: Vec<Vec<u64>> = RATIOS.par_iter().map(products).collect::<Result<_>>()?;
-        self.add(families.concat());
+        let products = passing_pairs(&[], RATIOS.len(), low.into()..high.into(), control)?;
+        self.add(products.into_iter().map(|n| n as u64).collect());
         Ok(())
     }
 

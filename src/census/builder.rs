@@ -273,6 +273,14 @@ impl Census {
         Ok(numbers)
     }
 
+    /// A rough estimate of its time on one core.
+    pub(crate) fn seconds(&self) -> Result<f64> {
+        let plan = self.plan()?;
+        Ok((0..plan.units())
+            .map(|unit| plan.cost(unit) as f64 / 1e9)
+            .sum())
+    }
+
     pub(crate) fn plan(&self) -> Result<Plan> {
         Plan::new(self.query.clone(), self.method, &self.control)
     }

@@ -16,7 +16,7 @@ use super::query::Method;
 use super::sink::Sink;
 use super::unit::{Branches, Unit, Yield};
 use crate::arith::Width;
-use crate::control::{Control, lock};
+use crate::control::{Control, humane, lock};
 use crate::error::{Error, Result};
 use crate::primes::count;
 
@@ -75,13 +75,10 @@ impl Plan {
 
 /// Tells of work of so many nanoseconds, or of `more`, if nobody would wait for it at a terminal.
 fn warn_if_long(nanoseconds: f64, more: bool, control: &Control) {
-    let days = nanoseconds / 1e9 / 86_400.0;
-    let time = match days / 365.25 {
-        _ if days < 30.0 => return,
-        ..2.0 => format!("{days:.0} days"),
-        years @ ..1e4 => format!("{years:.0} years"),
-        years => format!("{years:.1e} years"),
-    };
+    if nanoseconds < 30.0 * 86_400e9 {
+        return;
+    }
+    let time = humane(nanoseconds / 1e9);
     let about = if more { "more than" } else { "about" };
     control.warn(format_args!(
         "this census will take {about} {time} on one core, by a rough estimate. `korselt census` can \

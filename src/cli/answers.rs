@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -41,12 +41,41 @@ pub(super) struct Input {
 }
 
 /// The next batch of a file, after the notes on any guesses that it took.
-pub(super) fn next_batch(file: &mut Numbers, context: &Context) -> Result<Option<Vec<Numbered>>> {
+fn next_batch(file: &mut Numbers, context: &Context) -> Result<Option<Vec<Numbered>>> {
     let batch = file.next_batch();
     for note in file.take_notes() {
         context.note(note);
     }
     batch
+}
+
+/// What `work` makes of the words of a file, which it gets as they are read. A bad value ends them, and
+/// its error takes the place of the result.
+pub(super) fn with_words<T>(
+    path: &Path,
+    context: &Context,
+    work: impl FnOnce(&mut dyn Iterator<Item = u64>) -> T,
+) -> Result<T, Failure> {
+    let mut file = Numbers::new(context.input(Some(path))?, &Choice::default())?;
+    let mut next = || -> Result<Option<Vec<u64>>> {
+        let batch = next_batch(&mut file, context)?;
+        context.control().advance(file.share_read());
+        let word = |entry: Numbered| {
+            u64::try_from(entry.value?).map_err(|_| {
+                file.error(
+                    entry.line,
+                    "a list of pseudoprimes holds numbers from 0 to 2^64 - 1",
+                )
+            })
+        };
+        batch
+            .map(|batch| batch.into_iter().map(word).collect())
+            .transpose()
+    };
+    let mut fault = None;
+    let batches = std::iter::from_fn(|| next().map_err(|error| fault = Some(error)).ok()?);
+    let result = work(&mut batches.fuse().flatten());
+    fault.map_or(Ok(result), |error| Err(error.into()))
 }
 
 /// What a command asks about each number.

@@ -16,6 +16,7 @@ pub(crate) mod published;
 pub(crate) mod read;
 mod signals;
 pub(crate) mod store;
+mod subject;
 mod terminal;
 mod write;
 

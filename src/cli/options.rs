@@ -111,7 +111,11 @@ fn shield_negatives(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> 
     for argument in arguments {
         let is_name = shielded
             .last()
-            .is_some_and(|last| BEFORE_NAMES.iter().any(|option| last == option));
+            .is_some_and(|last| BEFORE_NAMES.iter().any(|option| last == option))
+            || shielded
+                .iter()
+                .skip_while(|word| *word != "audit")
+                .any(|word| word == "--");
         shielded.push(match argument.as_encoded_bytes() {
             [b'-', b'0'..=b'9' | b'(', ..] if !is_name => {
                 [" ".into(), argument].into_iter().collect()

@@ -14,7 +14,7 @@ const GROUPS: [(&str, &[&str]); 5] = [
         "Primes",
         &["primes", "next", "prev", "generate", "rsa", "dh"],
     ),
-    ("Tests and proofs", &["test", "prove", "verify"]),
+    ("Tests and proofs", &["test", "audit", "prove", "verify"]),
     ("Arithmetic", &["factor", "order", "jacobi", "sqrt"]),
     ("Setting up", &["completions", "man"]),
 ];

@@ -26,6 +26,7 @@ use lucas::baillie_psw;
 pub use method::TestMethod;
 pub use prover::{Proof, Prover};
 pub use table::PseudoprimeTable;
+pub(crate) use table::first_gap;
 
 use crate::arith::{Natural, unboxed};
 use crate::control::Control;

@@ -58,13 +58,7 @@ impl PseudoprimeTable {
         if let Some(n) = list.par_iter().find_first(|&&n| !is_pseudoprime(n)) {
             return refuse(format!("it holds {n}, which is not one"));
         }
-        // p (2p - 1) is a pseudoprime whenever p = 1 mod 4 and both factors are prime.
-        let top = (last / 2).isqrt();
-        let samples = (5..=top)
-            .step_by(4 * (top / 4 / SAMPLES + 1) as usize)
-            .map(|p| p * (2 * p - 1));
-        let mut due = (3..last.min(CHECKED_IN_FULL)).step_by(2).chain(samples);
-        match due.find(|&n| is_pseudoprime(n) && list.binary_search(&n).is_err()) {
+        match first_gap(&list, last, is_pseudoprime) {
             Some(n) => refuse(format!("it lacks {n}")),
             None => Ok(Self(Arc::new(list))),
         }
@@ -82,6 +76,17 @@ impl PseudoprimeTable {
             _ => Verdict::ProbablePrime,
         })
     }
+}
+
+/// A number up to `last` that `is_due` and that the ascending list lacks, if the samples show one. They
+/// are p (2p - 1), which passes half of all bases if both factors are prime.
+pub(crate) fn first_gap(list: &[u64], last: u64, is_due: impl Fn(u64) -> bool) -> Option<u64> {
+    let top = (last / 2).isqrt();
+    let samples = (3..=top)
+        .step_by(2 * ((top / 4 / SAMPLES) | 1) as usize)
+        .map(|p| p * (2 * p - 1));
+    let mut all = (3..last.min(CHECKED_IN_FULL)).step_by(2).chain(samples);
+    all.find(|&n| list.binary_search(&n).is_err() && is_due(n))
 }
 
 fn is_pseudoprime(n: u64) -> bool {

@@ -141,6 +141,14 @@ impl Forger {
         Ok(all)
     }
 
+    /// The numbers, if their size is above a word and sure to give them soon, and otherwise none.
+    pub(crate) fn if_sure(&self) -> Result<Vec<Forgery>> {
+        match self.sure_size(&Conditions::new(&self.bases), self.bits.into_iter()) {
+            Ok(_) => self.run(),
+            Err(_) => Ok(Vec::new()),
+        }
+    }
+
     /// Hands `deliver` the numbers one by one. If the size is too small, it gets none of them.
     pub(crate) fn each<E: From<Error>>(
         &self,

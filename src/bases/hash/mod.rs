@@ -8,6 +8,7 @@
 //! A census finds each composite with the chance that a base lies about it. So the pools soon hold
 //! the numbers that matter most, the likeliest first, and few bases get a census in vain.
 
+mod list;
 mod source;
 mod table;
 #[cfg(test)]
@@ -21,14 +22,19 @@ use table::{TRIAL_PRIMES, bucket};
 
 use super::pool::Pool;
 use super::screen::{BaseScreen, MAX_BASE};
-use super::{check_bases, joint_census, skipping_failures};
-use crate::control::Control;
+use super::{check_bases, joint_census, passes, skipping_failures, strong_to};
+use crate::control::{Control, humane};
 use crate::error::{Error, Result};
 
 /// The bases that are screened at once, at most. A bucket begins with fewer, as it may need few.
 const BLOCK: u64 = 1 << 14;
 /// The most censuses between two screenings. More would learn less from each other.
 const BATCH: usize = 256;
+
+/// Bases that let about as many composites through as most do.
+const TYPICAL_BASES: [u64; 3] = [1009, 10_006, 30_011];
+/// Censuses of more seconds than this on one core get a warning.
+const LONG: f64 = 120.0;
 
 /// Finds a table of hashed bases that makes one more Miller-Rabin test exact below a bound.
 ///
@@ -45,7 +51,8 @@ const BATCH: usize = 256;
 #[must_use]
 pub struct HashSearch {
     below: u128,
-    buckets: u32,
+    /// `None` leaves it to the search.
+    buckets: Option<u32>,
     with: Vec<u64>,
     max_base: u64,
     control: Control,
@@ -58,8 +65,16 @@ impl HashSearch {
     /// A table for n < `below`, which is from 1 to 2^64, with 1 to 2^20 buckets.
     pub fn new(below: u128, buckets: u32) -> Self {
         Self {
+            buckets: Some(buckets),
+            ..Self::below(below)
+        }
+    }
+
+    /// The same with a number of buckets that the search chooses: a power of 2, about the least that serves.
+    pub fn below(below: u128) -> Self {
+        Self {
             below,
-            buckets,
+            buckets: None,
             with: Vec::new(),
             max_base: u16::MAX.into(),
             control: Control::new(),
@@ -96,26 +111,132 @@ impl HashSearch {
     /// for a setting outside its limits; [`Error::Cancelled`].
     pub fn run(&self) -> Result<HashedTest> {
         self.validate()?;
-        let mut pools = BucketPools::new(self);
+        let seconds = |bases| {
+            strong_to(bases, 1..self.below.max(2))
+                .control(self.control.clone())
+                .seconds()
+        };
+        if !self.with.is_empty() {
+            // This comes before any census, so that a hopeless request most often ends at once.
+            if let Some(buckets) = self.buckets {
+                BucketPools::new(self, buckets, self.likely()?.numbers()).screen()?;
+            }
+            self.warn_if_long(
+                seconds(&self.with)?,
+                "a finished list of the pseudoprimes can take its place",
+            );
+            // Only the failures of the fixed bases reach the table, so these are all that matter.
+            return self.table_for(&self.failures(&self.with, self.control.clone())?, false);
+        }
+        let advice = "a fixed base would leave one census in place of hundreds";
+        // Some five bases get a census for each bucket.
+        let guess = self
+            .buckets
+            .unwrap_or(((self.below as f64).powf(0.4) / 30.0) as u32 + 1);
+        self.warn_if_long(
+            seconds(&TYPICAL_BASES[..1])? * f64::from(5 * guess.min(10_000)),
+            advice,
+        );
+        self.table_for(self.likely()?.numbers(), false)
+    }
+
+    /// Like [`run`](Self::run), but a complete list of the strong or the Fermat pseudoprimes to the one base
+    /// of [`with`](Self::with) takes the place of the census. It may come in any order, and go beyond the
+    /// bound. The proof then rests on that list, which is checked as a
+    /// [`PseudoprimeTable`](crate::PseudoprimeTable) is.
+    ///
+    /// ```
+    /// let list = [2047, 3277, 4033, 4681, 8321];
+    /// let test = korselt::HashSearch::below(10_000).with([2]).run_on(list)?;
+    /// assert_eq!(test.table(), [3]);
+    /// # Ok::<(), korselt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run), and [`Error::Invalid`] if the list is seen to be wrong.
+    pub fn run_on(&self, list: impl IntoIterator<Item = u64>) -> Result<HashedTest> {
+        self.validate()?;
+        let &[base] = &self.with[..] else {
+            return Err(Error::invalid(
+                "a list of pseudoprimes needs exactly one fixed base, to which they belong",
+            ));
+        };
+        let mut failures = list::strong_ones(list.into_iter(), (base, self.below), &self.control)?;
+        failures.extend(skipping_failures(&self.with));
+        self.table_for(&failures, true)
+    }
+
+    fn warn_if_long(&self, seconds: f64, advice: &str) {
+        if seconds > LONG {
+            let time = humane(seconds);
+            (self.control).warn(format_args!("the proof of this table will take about {time} on one core, by a rough estimate: {advice}"));
+        }
+    }
+
+    /// The likeliest failures of the fixed bases.
+    fn likely(&self) -> Result<Pool<'_>> {
         let mut likely = Pool::new(&self.with, false, 1, &self.control)?;
         while likely.reach() < self.below && likely.can_grow() {
             likely.grow(&self.control)?;
         }
-        pools.add(likely.numbers());
-        // This comes before any census, so that a hopeless request most often ends at once.
-        pools.screen()?;
-        if self.with.is_empty() {
-            self.settle(&mut pools)?;
-        } else {
-            // Only the failures of the fixed bases reach the table, so this completes the pools.
-            pools.add(&self.failures(&self.with, self.control.clone())?);
-            pools.screen()?;
+        Ok(likely)
+    }
+
+    /// The table for some composites that pass the fixed bases. If there are fixed bases, they are all.
+    fn table_for(&self, composites: &[u64], rests_on_list: bool) -> Result<HashedTest> {
+        let mut buckets = self
+            .buckets
+            .map_or_else(|| self.fewest_buckets(composites), Ok)?;
+        loop {
+            let mut pools = BucketPools::new(self, buckets, composites);
+            let screened = pools.screen();
+            match screened.and_then(|()| {
+                if self.with.is_empty() {
+                    self.settle(&mut pools)
+                } else {
+                    Ok(())
+                }
+            }) {
+                Err(Error::Exhausted(_))
+                    if self.buckets.is_none() && buckets < Self::MAX_BUCKETS =>
+                {
+                    buckets *= 2
+                }
+                ending => {
+                    let table = pools.buckets.iter().map(|bucket| bucket.base).collect();
+                    let (last, with) = ((self.below - 1) as u64, self.with.clone());
+                    return ending.map(|()| HashedTest {
+                        last,
+                        with,
+                        table,
+                        rests_on_list,
+                    });
+                }
+            }
         }
-        Ok(HashedTest {
-            last: (self.below - 1) as u64,
-            with: self.with.clone(),
-            table: pools.buckets.iter().map(|bucket| bucket.base).collect(),
-        })
+    }
+
+    /// If a typical base lets k composites of a bucket through, about one base in e^k serves it. So k must
+    /// stay below the logarithm of the largest base.
+    fn fewest_buckets(&self, composites: &[u64]) -> Result<u32> {
+        let mut passed = 0;
+        for base in TYPICAL_BASES {
+            let own = (self.with.is_empty())
+                .then(|| self.failures(&[base], self.control.silent()))
+                .transpose()?;
+            let all = own.as_deref().unwrap_or(composites).par_iter();
+            passed += all
+                .filter(|&&n| self.looks_up(n) && passes(n, base))
+                .count();
+        }
+        let buckets = passed / TYPICAL_BASES.len() * 3 / 2 / self.max_base.ilog2() as usize;
+        Ok(buckets.next_power_of_two().min(Self::MAX_BUCKETS as usize) as u32)
+    }
+
+    /// Whether the test would look up a base for this n, if it passes the fixed ones.
+    fn looks_up(&self, n: u64) -> bool {
+        u128::from(n) < self.below && TRIAL_PRIMES.iter().all(|&p| !n.is_multiple_of(p))
     }
 
     /// Takes censuses of the bases that stand, and screens again, until each has had its own.
@@ -133,7 +254,7 @@ impl HashSearch {
                 }
             }
             self.control
-                .advance(f64::from(done) / f64::from(self.buckets));
+                .advance(f64::from(done) / pools.buckets.len() as f64);
             self.control.note(format_args!(
                 "censuses: {}, composites in the pools: {}, buckets proved: {done}",
                 counted.len(),
@@ -162,7 +283,7 @@ impl HashSearch {
     }
 
     fn validate(&self) -> Result<()> {
-        let (below, buckets, max_base) = (self.below, self.buckets, self.max_base);
+        let (below, buckets, max_base) = (self.below, self.buckets.unwrap_or(1), self.max_base);
         let fault = if !(1..=1 << 64).contains(&below) {
             format!("the bound of a hashed table must be from 1 to 2^64, not {below}")
         } else if !(1..=Self::MAX_BUCKETS).contains(&buckets) {
@@ -182,7 +303,7 @@ impl HashSearch {
 struct BucketPools<'a> {
     search: &'a HashSearch,
     buckets: Vec<HashBucket>,
-    /// Every number that has joined a pool.
+    /// Every number that has joined a pool, if there are no fixed bases and so numbers come again.
     known: HashSet<u64>,
 }
 
@@ -195,26 +316,27 @@ struct HashBucket {
 }
 
 impl<'a> BucketPools<'a> {
-    fn new(search: &'a HashSearch) -> Self {
+    fn new(search: &'a HashSearch, buckets: u32, composites: &[u64]) -> Self {
         let empty = HashBucket {
             base: 2,
             pool: Some(Vec::new()),
         };
-        Self {
+        let mut pools = Self {
             search,
-            buckets: vec![empty; search.buckets as usize],
+            buckets: vec![empty; buckets as usize],
             known: HashSet::new(),
-        }
+        };
+        pools.add(composites);
+        pools
     }
 
     /// Takes in those of the composites that the test would look up. They pass its fixed bases.
     fn add(&mut self, composites: &[u64]) {
         let count = self.buckets.len();
         for &n in composites {
-            if u128::from(n) < self.search.below
-                && TRIAL_PRIMES.iter().all(|&p| !n.is_multiple_of(p))
+            if self.search.looks_up(n)
                 && let Some(pool) = &mut self.buckets[bucket(n, count)].pool
-                && self.known.insert(n)
+                && (!self.search.with.is_empty() || self.known.insert(n))
             {
                 pool.push(n);
             }

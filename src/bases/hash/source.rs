@@ -32,8 +32,14 @@ impl HashedTest {
         let product_bits = if self.last >> 32 == 0 { 64 } else { 128 };
         // Compilers warn of a comparison that always holds.
         let guard = if self.last < u64::MAX { guard } else { "" };
+        let trust = if self.rests_on_list {
+            " this command, whose proof rests on LIST being complete"
+        } else {
+            ""
+        };
         let gaps = [
             ("@COMMAND@", self.command(largest)),
+            ("@TRUST@", trust.to_owned()),
             ("@LAST@", self.last.to_string()),
             ("@BUCKETS@", self.table.len().to_string()),
             ("@ENTRY_BITS@", entry_bits.to_string()),
@@ -54,6 +60,9 @@ impl HashedTest {
         if !self.with.is_empty() {
             let bases: Vec<String> = self.with.iter().map(u64::to_string).collect();
             command += &format!(" --with {}", bases.join(","));
+        }
+        if self.rests_on_list {
+            command += " --input LIST";
         }
         if largest > u16::MAX.into() {
             command += &format!(" --max-base {largest}");

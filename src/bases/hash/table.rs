@@ -24,6 +24,8 @@ pub struct HashedTest {
     pub(super) last: u64,
     pub(super) with: Vec<u64>,
     pub(super) table: Vec<u64>,
+    /// Whether a list was taken on trust, in place of a census.
+    pub(super) rests_on_list: bool,
 }
 
 impl HashedTest {

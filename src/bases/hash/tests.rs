@@ -98,6 +98,7 @@ fn settings_outside_their_limits_are_refused_and_a_search_can_be_cancelled() {
 #[test]
 fn source_for_the_whole_word_has_no_gap_no_guard_and_entries_that_are_wide_enough() {
     let test = HashedTest {
+        rests_on_list: false,
         last: u64::MAX,
         with: vec![2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37],
         table: vec![2, 65_536],

@@ -5,6 +5,7 @@ use std::io::Write;
 use zeroize::Zeroizing;
 
 use crate::bases::{BaseSearch, BaseSet, MAX_BASE, MAX_SIZE, MAX_TOP};
+use crate::cli::answers::with_words;
 use crate::cli::write::{Cell, Format, Heading, TableWriter};
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::{Error, Forger, HashSearch};
@@ -101,20 +102,34 @@ struct FoolArgs {
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   korselt bases hash --below 1e8 --buckets 64 --format rust
-  korselt bases hash --below 2^36 --buckets 128 --with 2 -o is_prime.c")]
+  korselt bases hash --below 2^36 --with 2 -o is_prime.c
+  korselt bases hash --below 1e15 --with 2 --input run/numbers.csv")]
 struct HashArgs {
     /// Prove the test for every n < BOUND
     #[arg(long, value_name = "BOUND", value_parser = args::within(1u128, 1 << 64))]
     below: u128,
-    /// The number of bases in the table
-    #[arg(long, value_name = "N", value_parser = args::within(1, HashSearch::MAX_BUCKETS))]
+    /// The number of bases in the table; auto takes about the least power of 2 that serves
+    #[arg(long, value_name = "N", default_value = "auto", value_parser = buckets)]
     buckets: u32,
+    /// A complete list of the strong or Fermat pseudoprimes to the one base of --with, in place of
+    /// their census; - is standard input
+    #[arg(long, value_name = "FILE", requires = "with", value_hint = clap::ValueHint::FilePath)]
+    input: Option<std::path::PathBuf>,
     /// Bases that the test runs on every n, before the one from the table
     #[arg(long, value_name = "LIST", value_parser = args::bases)]
     with: Option<args::BaseList>,
     /// The largest base that the table may hold
     #[arg(long, value_name = "B", default_value = "65535", value_parser = args::within(2, MAX_BASE))]
     max_base: u64,
+}
+
+/// `auto` is 0.
+fn buckets(text: &str) -> Result<u32, Error> {
+    if text.eq_ignore_ascii_case("auto") {
+        Ok(0)
+    } else {
+        args::within(1, HashSearch::MAX_BUCKETS)(text)
+    }
 }
 
 pub(super) fn run(args: BasesArgs, context: &Context) -> Result<Outcome, Failure> {
@@ -218,11 +233,19 @@ fn hash(args: HashArgs, context: &Context) -> Result<Outcome, Failure> {
     let offers = [Format::TABULAR, &[Format::C, Format::Rust]].concat();
     let format = context.format(&offers, None)?;
     let mut output = context.output()?;
-    let search = HashSearch::new(args.below, args.buckets)
+    let search = match args.buckets {
+        0 => HashSearch::below(args.below),
+        buckets => HashSearch::new(args.below, buckets),
+    };
+    let search = search
         .with(args.with.into_iter().flat_map(|bases| bases.0))
         .max_base(args.max_base)
         .control(context.control().clone());
-    let test = match search.run() {
+    let found = match &args.input {
+        Some(path) => with_words(path, context, |list| search.run_on(list))?,
+        None => search.run(),
+    };
+    let test = match found {
         Err(Error::Exhausted(why)) => {
             context.say(why);
             return Ok(Outcome::Negative);

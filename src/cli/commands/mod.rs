@@ -1,5 +1,6 @@
 //! The commands, one to a file. Each has a struct of arguments, which holds its help, and a `run`.
 
+mod audit;
 mod bases;
 mod census;
 mod completions;
@@ -67,6 +68,7 @@ pub(super) enum Command {
     Bases(bases::BasesArgs),
     Tables(tables::TablesArgs),
     Test(test::TestArgs),
+    Audit(audit::AuditArgs),
     Prove(prove::ProveArgs),
     Verify(verify::VerifyProofArgs),
     Explain(explain::ExplainArgs),
@@ -93,6 +95,7 @@ impl Command {
             Self::Bases(args) => bases::run(args, context),
             Self::Tables(args) => tables::run(args, context),
             Self::Test(args) => test::run(args, context),
+            Self::Audit(args) => audit::run(args, context),
             Self::Prove(args) => prove::run(args, context),
             Self::Verify(args) => verify::run(args, context),
             Self::Explain(args) => explain::run(args, context),

@@ -9,8 +9,7 @@ use clap::builder::PossibleValuesParser;
 use dashu_int::{IBig, UBig};
 use zeroize::Zeroizing;
 
-use crate::cli::answers::{Input, Question, next_batch, number_cell};
-use crate::cli::read::{Choice, Numbers};
+use crate::cli::answers::{Input, Question, number_cell, with_words};
 use crate::cli::write::{Cell, Format, Heading, Output, TableWriter, quote};
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::criteria::LucasPair;
@@ -127,17 +126,7 @@ pub(super) fn run(args: TestArgs, context: &Context) -> Result<Outcome, Failure>
 }
 
 fn read_table(path: &Path, context: &Context) -> Result<PseudoprimeTable, Failure> {
-    let mut file = Numbers::new(context.input(Some(path))?, &Choice::default())?;
-    let mut list = Vec::new();
-    while let Some(batch) = next_batch(&mut file, context)? {
-        for entry in batch {
-            let n = u64::try_from(entry.value?);
-            list.push(
-                n.map_err(|_| file.error(entry.line, "a table holds numbers from 0 to 2^64 - 1"))?,
-            );
-        }
-    }
-    PseudoprimeTable::new(list)
+    with_words(path, context, |list| PseudoprimeTable::new(list))?
         .map_err(|error| Failure::new(format!("{}: {error}", path.display())))
 }
 
