@@ -81,7 +81,8 @@ pub use generate::{Generator, PrimeForm};
 pub use kernel::Backend;
 pub use keys::{DhGroup, RsaKey};
 pub use primality::{
-    PrimalityTest, Proof, Prover, PseudoprimeTable, TestMethod, Verdict, Witness, explain,
+    PrimalityTest, Proof, Prover, PseudoprimeTable, TestMethod, Verdict, Witness, are_prime,
+    explain,
 };
 pub use primes::{
     Primes, count_prime_tuples, count_primes, next_prime, nth_prime, previous_prime, prime_tuples,

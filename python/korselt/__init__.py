@@ -18,10 +18,28 @@ import os as _os
 
 from . import _core
 from ._arguments import Progress
-from ._bases import Forgery, HashedBases, first_failure, fool, hashed_bases
+from ._arrays import primes_array
+from ._audit import Finding, audit
+from ._bases import (
+    Forgery,
+    HashedBases,
+    RankedSet,
+    first_failure,
+    fool,
+    hashed_bases,
+    search_bases,
+)
 from ._census import Count, Pseudoprime, census, census_list, pseudoprimes
 from ._core import is_prime
-from ._generate import DhGroup, RsaKey, dh_group, random_prime, random_primes, rsa_key
+from ._generate import (
+    DhGroup,
+    RsaKey,
+    SecurityWarning,
+    dh_group,
+    random_prime,
+    random_primes,
+    rsa_key,
+)
 from ._numbers import Primality, factor, primality, prove, verify
 from ._primes import (
     count_prime_tuples,
@@ -32,38 +50,51 @@ from ._primes import (
     prime_tuples,
     primes,
 )
+from ._residues import Liars, explain, jacobi, liars, order, sqrt_mod
 
 __version__: str = _core.VERSION
 __all__ = [
     "Count",
     "DhGroup",
+    "Finding",
     "Forgery",
     "HashedBases",
+    "Liars",
     "Primality",
     "Progress",
     "Pseudoprime",
+    "RankedSet",
     "RsaKey",
+    "SecurityWarning",
+    "audit",
     "census",
     "census_list",
     "count_prime_tuples",
     "count_primes",
     "dh_group",
+    "explain",
     "factor",
     "first_failure",
     "fool",
     "hashed_bases",
     "is_prime",
+    "jacobi",
+    "liars",
     "next_prime",
     "nth_prime",
+    "order",
     "prev_prime",
     "primality",
     "prime_tuples",
     "primes",
+    "primes_array",
     "prove",
     "pseudoprimes",
     "random_prime",
     "random_primes",
     "rsa_key",
+    "search_bases",
+    "sqrt_mod",
     "verify",
 ]
 

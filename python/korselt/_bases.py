@@ -32,6 +32,13 @@ class HashedBases(NamedTuple):
         return f"HashedBases(table={self.table}, ...)"
 
 
+class RankedSet(NamedTuple):
+    """A set of bases, and its first failure. That is `None` if there is none below 2**64."""
+
+    bases: tuple[int, ...]
+    first_failure: int | None
+
+
 def first_failure(
     bases: Iterable[SupportsIndex],
     *,
@@ -54,6 +61,34 @@ def first_failure(
         check.optional("below", below, 0, check.LAST_CENSUS_BOUND),
         check.steering(threads, progress),
     )
+
+
+def search_bases(
+    size: SupportsIndex,
+    max_base: SupportsIndex,
+    *,
+    prime_bases: bool = False,
+    fixed: Iterable[SupportsIndex] = (),
+    top: SupportsIndex = 1,
+    threads: SupportsIndex | None = None,
+    progress: OnProgress | None = None,
+) -> list[RankedSet]:
+    """Rank all sets of `size` bases up to `max_base` by their first failure, and give the `top` best.
+
+    The `fixed` bases are in every set, and count towards its size. The ranking is exact.
+
+    >>> search_bases(2, 100, prime_bases=True)
+    [RankedSet(bases=(31, 73), first_failure=9080191)]
+    """
+    rows = _core.search_bases(
+        check.within("size", size, 1, 32),
+        check.within("max_base", max_base, 2, 10**10),
+        check.flag("prime_bases", prime_bases),
+        check.bases(fixed, "fixed"),
+        check.within("top", top, 1, 10**6),
+        check.steering(threads, progress),
+    )
+    return [RankedSet(tuple(bases), failure) for bases, failure in rows]
 
 
 def fool(
@@ -85,7 +120,7 @@ def fool(
 
 def hashed_bases(
     below: SupportsIndex,
-    buckets: SupportsIndex,
+    buckets: SupportsIndex | None = None,
     *,
     fixed: Iterable[SupportsIndex] = (),
     max_base: SupportsIndex = 65535,
@@ -96,6 +131,7 @@ def hashed_bases(
 
     The test divides by 2, 3, 5 and 7, runs the `fixed` bases, and then runs that of n's bucket. Each
     bucket gets the least base that serves. If one has none up to `max_base`, it raises `ValueError`.
+    By default there are about as few `buckets` as serve.
 
     >>> table = hashed_bases(10**6, 16).table
     >>> n = 2047
@@ -105,7 +141,7 @@ def hashed_bases(
     """
     table, c, rust = _core.hashed_bases(
         check.within("below", below, 1, 2**64),
-        check.within("buckets", buckets, 1, 2**20),
+        check.optional("buckets", buckets, 1, 2**20),
         check.bases(fixed, "fixed"),
         check.within("max_base", max_base, 2, 10**10),
         check.steering(threads, progress),

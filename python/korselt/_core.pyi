@@ -1,5 +1,5 @@
 from collections.abc import Callable, Iterable
-from typing import SupportsIndex
+from typing import Any, Protocol, SupportsIndex, overload, type_check_only
 
 from typing_extensions import TypeAlias
 
@@ -10,31 +10,58 @@ _Options: TypeAlias = dict[str, object]
 
 __all__ = [
     "VERSION",
+    "are_prime",
+    "audit",
     "census",
     "census_rows",
     "command",
     "count_primes",
     "dh_group",
     "end_idle_threads",
+    "explain",
     "factor",
     "first_failure",
     "fool",
     "hashed_bases",
     "is_prime",
+    "jacobi",
+    "liars",
     "nearest_prime",
     "nth_prime",
+    "order",
     "primality",
     "primes_between",
     "prove",
     "pseudoprimes",
+    "public_pem",
     "random_primes",
     "rsa_key",
+    "search_bases",
     "sieve",
+    "square_roots",
     "verify",
 ]
 
 VERSION: str
 
+@type_check_only
+class _Array(Protocol):
+    def __array__(self) -> Any: ...
+    def __len__(self) -> int: ...
+
+@overload
+def is_prime(
+    n: _Array,
+    *,
+    method: str = "auto",
+    bases: Iterable[SupportsIndex] | None = None,
+    rounds: SupportsIndex | None = None,
+    lucas: Iterable[SupportsIndex] | None = None,
+    seed: SupportsIndex | None = None,
+    threads: SupportsIndex | None = None,
+    progress: OnProgress | None = None,
+) -> Any: ...
+@overload
 def is_prime(
     n: SupportsIndex,
     *,
@@ -60,13 +87,13 @@ def fool(
     bases: list[int], bits: int | None, count: int, seed: bytes | None, steering: _Steering
 ) -> list[tuple[int, list[int]]]: ...
 def hashed_bases(
-    below: int, buckets: int, fixed: list[int], max_base: int, steering: _Steering
+    below: int, buckets: int | None, fixed: list[int], max_base: int, steering: _Steering
 ) -> tuple[list[int], str, str]: ...
 def random_primes(
-    bits: int, count: int, safe: bool, rounds: int | None, seed: bytes | None, steering: _Steering
+    form: _Options, count: int, rounds: int | None, seed: bytes | None, steering: _Steering
 ) -> list[int]: ...
 def rsa_key(
-    bits: int, exponent: int, seed: bytes | None, steering: _Steering
+    bits: int, exponent: int, safe: bool, seed: bytes | None, steering: _Steering
 ) -> tuple[list[int], str]: ...
 def dh_group(bits: int, seed: bytes | None, steering: _Steering) -> tuple[int, int, str]: ...
 def primality(n: int, options: _Options, steering: _Steering) -> tuple[str, str | None]: ...
@@ -78,3 +105,18 @@ def primes_between(low: int, high: int, steering: _Steering) -> list[int]: ...
 def count_primes(low: int, high: int, size: int | None, steering: _Steering) -> int: ...
 def nth_prime(n: int, steering: _Steering) -> int: ...
 def nearest_prime(n: int, is_above: bool, steering: _Steering) -> int: ...
+def are_prime(packed: bytes, steering: _Steering) -> bytes: ...
+def public_pem(n: int, e: int) -> str: ...
+def search_bases(
+    size: int, max_base: int, prime_bases: bool, fixed: list[int], top: int, steering: _Steering
+) -> list[tuple[list[int], int | None]]: ...
+def audit(
+    test: Callable[[int], object], bits: int, seed: bytes | None, steering: _Steering
+) -> list[tuple[int, bool, str, str]]: ...
+def order(a: int, n: int, steering: _Steering) -> int: ...
+def jacobi(a: int, n: int) -> int: ...
+def square_roots(a: int, n: int, steering: _Steering) -> list[int]: ...
+def liars(n: int, steering: _Steering) -> list[int]: ...
+def explain(
+    n: int, bases: list[int], lucas: tuple[int, int] | None, steering: _Steering
+) -> str: ...

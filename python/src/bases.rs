@@ -1,6 +1,6 @@
-//! Sets of Miller-Rabin bases: proving one, fooling one, and finding a hashed table.
+//! Sets of Miller-Rabin bases: proving one, finding the best, fooling one, and finding a hashed table.
 
-use korselt::{BaseSet, Forger, Forgery, HashSearch};
+use korselt::{BaseSearch, BaseSet, Forger, Forgery, HashSearch, RankedSet};
 use pyo3::prelude::*;
 
 use crate::convert::{Natural, Setting};
@@ -42,16 +42,39 @@ pub(crate) fn fool(
 pub(crate) fn hashed_bases(
     py: Python,
     below: u128,
-    buckets: u32,
+    buckets: Option<u32>,
     fixed: Vec<u64>,
     max_base: u64,
     steering: Steering,
 ) -> PyResult<(Vec<u64>, String, String)> {
-    let search = HashSearch::new(below, buckets)
+    let search = buckets
+        .map_or(HashSearch::below(below), |buckets| {
+            HashSearch::new(below, buckets)
+        })
         .with(fixed)
         .max_base(max_base);
     steering.run(py, |control| {
         let test = search.control(control).run()?;
         Ok((test.table().to_vec(), test.to_c(), test.to_rust()))
+    })
+}
+
+#[pyfunction]
+pub(crate) fn search_bases(
+    py: Python,
+    size: usize,
+    max_base: u64,
+    prime_bases: bool,
+    fixed: Vec<u64>,
+    top: usize,
+    steering: Steering,
+) -> PyResult<Vec<(Vec<u64>, Option<u64>)>> {
+    let search = BaseSearch::new(size, max_base)
+        .prime_bases(prime_bases)
+        .with(fixed)
+        .top(top);
+    let fields = |set: &RankedSet| (set.bases().to_vec(), set.first_failure());
+    steering.run(py, move |control| {
+        Ok(search.control(control).run()?.iter().map(fields).collect())
     })
 }

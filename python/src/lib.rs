@@ -3,12 +3,14 @@
 //! The public half is in `../korselt`. It checks the types and sizes of the arguments, calls one
 //! function here, and names the fields of what comes back. `_core.pyi` has these functions' types.
 
+mod audit;
 mod bases;
 mod census;
 mod convert;
 mod generate;
 mod numbers;
 mod primes;
+mod residues;
 mod work;
 
 use std::ffi::OsString;
@@ -32,16 +34,19 @@ fn command(py: Python, launcher: Vec<OsString>, arguments: Vec<OsString>) -> PyR
     })
 }
 
-#[pymodule]
+// The pool that is kept between calls relies on the GIL, so a free-threaded Python turns it on.
+#[pymodule(gil_used = true)]
 mod _core {
     #[pymodule_export]
     use super::{
-        bases::{first_failure, fool, hashed_bases},
+        audit::audit,
+        bases::{first_failure, fool, hashed_bases, search_bases},
         census::{census, census_rows, pseudoprimes},
         command,
-        generate::{dh_group, random_primes, rsa_key},
-        numbers::{factor, is_prime, primality, prove, verify},
+        generate::{dh_group, public_pem, random_primes, rsa_key},
+        numbers::{are_prime, factor, is_prime, primality, prove, verify},
         primes::{count_primes, nearest_prime, nth_prime, primes_between, sieve},
+        residues::{explain, jacobi, liars, order, square_roots},
         work::end_idle_threads,
     };
 

@@ -6,7 +6,9 @@ use korselt::{
     Certificate, CertificateFormat, Error, Factorizer, PrimalityTest, Proof, Prover, TestMethod,
     Validity,
 };
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyInt};
 
@@ -22,6 +24,9 @@ use crate::work::{Steering, briefly, guarded};
 /// (True, False, False)
 /// >>> is_prime(2047, method="miller-rabin", bases=[2])
 /// True
+///
+/// A NumPy array of integers gives an array of the same shape. Without options other than `threads`
+/// and `progress`, it is tested in vector lanes.
 // The one public function that is not written in Python, whose frame would take longer than the
 // test of most words. So would letting go of the GIL.
 #[pyfunction]
@@ -30,24 +35,48 @@ use crate::work::{Steering, briefly, guarded};
     text_signature = "(n, *, method='auto', bases=None, rounds=None, lucas=None, seed=None, \
                       threads=None, progress=None)"
 )]
-pub(crate) fn is_prime(n: &Bound<PyAny>, options: Option<&Bound<PyDict>>) -> PyResult<bool> {
+pub(crate) fn is_prime<'py>(
+    n: &Bound<'py, PyAny>,
+    options: Option<&Bound<'py, PyDict>>,
+) -> PyResult<Bound<'py, PyAny>> {
     static DEFAULT: LazyLock<PrimalityTest> = LazyLock::new(PrimalityTest::new);
-    static PRIMALITY: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    static GENERAL: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 
+    let py = n.py();
     if options.is_none() {
         if let Ok(word) = n.extract::<u64>() {
-            return guarded(|| Ok(DEFAULT.run(word)?.passes()));
+            return guarded(|| Ok(DEFAULT.run(word)?.passes()))?.into_bound_py_any(py);
         }
         if n.is_exact_instance_of::<PyInt>()
             && let Ok(natural) = n.extract::<Natural>()
             && is_brief(&natural, &TestMethod::Auto, None)
         {
-            return briefly(n.py(), || Ok(DEFAULT.run(natural.0)?.passes()));
+            return briefly(py, || Ok(DEFAULT.run(natural.0)?.passes()))?.into_bound_py_any(py);
         }
     }
-    let primality = PRIMALITY.import(n.py(), "korselt", "primality")?;
-    let row = primality.call((n,), options)?;
-    row.is_truthy()
+    (GENERAL.import(py, "korselt._arrays", "is_prime")?).call((n,), options)
+}
+
+/// A byte for each native word, which is 1 for a prime.
+#[pyfunction]
+pub(crate) fn are_prime(
+    py: Python,
+    packed: PyBackedBytes,
+    steering: Steering,
+) -> PyResult<Vec<u8>> {
+    steering.run(py, move |control| {
+        let mut verdicts = Vec::with_capacity(packed.len() / 8);
+        // The bytes may not be aligned, so they are copied, a piece at a time.
+        for piece in packed.as_chunks().0.chunks(1 << 18) {
+            let words = Vec::from_iter(piece.iter().copied().map(u64::from_ne_bytes));
+            verdicts.extend(
+                korselt::are_prime(&words, &control)?
+                    .into_iter()
+                    .map(u8::from),
+            );
+        }
+        Ok(verdicts)
+    })
 }
 
 /// The options of a test, as a `dict`.

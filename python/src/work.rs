@@ -9,7 +9,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use korselt::{Control, Error, Progress};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
@@ -39,6 +39,17 @@ impl Steering<'_> {
         py: Python,
         work: impl FnOnce(Control) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
+        self.run_serving(py, work, None::<fn(Duration) -> PyResult<()>>)
+    }
+
+    /// As [`run`](Self::run), but the calling thread spends its time in `serve`, which may wait so long for
+    /// a request of the work. It is dropped before cancelled work is waited for.
+    pub(crate) fn run_serving<T: Send + 'static>(
+        &self,
+        py: Python,
+        work: impl FnOnce(Control) -> Result<T, Error> + Send + 'static,
+        mut serve: Option<impl FnMut(Duration) -> PyResult<()>>,
+    ) -> PyResult<T> {
         let pool = Pool::with_threads(self.0)?;
         let latest = Arc::new(Mutex::new(None));
         let mut control = Control::new();
@@ -51,7 +62,21 @@ impl Steering<'_> {
         // Nobody listens to work that was left behind.
         (pool.rayon).spawn(move || drop(sender.send(guarded(|| work(handle)))));
         loop {
-            let ending = wait(py, &mut receiver, TICK);
+            let mut served = Ok(());
+            let ending = match &mut serve {
+                Some(serve) => {
+                    let due = Instant::now() + TICK;
+                    loop {
+                        served = served
+                            .and_then(|()| serve(due.saturating_duration_since(Instant::now())));
+                        let ending = receiver.try_recv().ok();
+                        if ending.is_some() || served.is_err() || Instant::now() >= due {
+                            break ending;
+                        }
+                    }
+                }
+                None => wait(py, &mut receiver, TICK),
+            };
             let progress: Option<Progress> = *lock(&latest);
             let proved_below = progress.and_then(|progress| progress.proved_below);
             if let Some(ending) = ending {
@@ -60,10 +85,12 @@ impl Steering<'_> {
                 return self.report(1.0, proved_below).map(|()| result);
             }
             let fraction = progress.map_or(0.0, |progress| progress.fraction);
-            if let Err(error) =
-                (py.check_signals()).and_then(|()| self.report(fraction, proved_below))
+            if let Err(error) = served
+                .and_then(|()| py.check_signals())
+                .and_then(|()| self.report(fraction, proved_below))
             {
                 control.cancel();
+                drop(serve);
                 if wait(py, &mut receiver, GRACE).is_some() {
                     pool.keep();
                 }
@@ -118,7 +145,7 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> PyResult<T>
     }
 }
 
-fn wait<T: Send>(py: Python, receiver: &mut Receiver<T>, time: Duration) -> Option<T> {
+pub(crate) fn wait<T: Send>(py: Python, receiver: &mut Receiver<T>, time: Duration) -> Option<T> {
     py.detach(move || receiver.recv_timeout(time).ok())
 }
 

@@ -9,6 +9,7 @@ import pytest
 
 ROOT = pathlib.Path(__file__).parents[2]
 PLAIN_ROWS = {"Count", "DhGroup", "Forgery", "HashedBases", "Primality", "Pseudoprime", "RsaKey"}
+PLAIN_ROWS |= {"Finding", "Liars", "RankedSet"}
 
 
 def run(text, name, names):

@@ -21,6 +21,9 @@ const LONG_SIZES: [usize; 16] = [
 /// Up to this size a certificate takes milliseconds.
 pub(super) const CERTIFIED_BITS: usize = 192;
 
+/// This is some twenty times the longest wait that any sort expects.
+const MOST_TERMS: u32 = 1 << 21;
+
 /// Makes the numbers of one sort for a stage. Those that are too large are dropped afterwards.
 pub(super) type Make = fn(&Maker, u32) -> Result<Vec<UBig>>;
 
@@ -106,7 +109,7 @@ impl Maker {
             .collect())
     }
 
-    /// The first of `start`, `start + step`, ... that `fits`, unless they go below 2 first.
+    /// The first of `start`, `start + step`, ... that `fits`, unless they go below 2 first or none fits for long.
     pub(super) fn first(
         &self,
         start: &UBig,
@@ -114,7 +117,10 @@ impl Maker {
         fits: impl Fn(&UBig) -> Result<bool>,
     ) -> Result<Option<UBig>> {
         let mut term = IBig::from(start.clone());
-        while let Some(n) = term.as_ubig().filter(|n| n.bits() > 1) {
+        for _ in 0..MOST_TERMS {
+            let Some(n) = term.as_ubig().filter(|n| n.bits() > 1) else {
+                break;
+            };
             self.control.check()?;
             if fits(n)? {
                 return Ok(Some(n.clone()));

@@ -33,7 +33,7 @@ const ENOUGH: usize = 15;
 ///
 /// let weak = PrimalityTest::new().method(TestMethod::MillerRabin).bases([2, 3]);
 /// let findings = Audit::new(32).run(|n| weak.run(n.clone()).is_ok_and(|verdict| verdict.passes()))?;
-/// assert_eq!(findings[0].vector().n(), 1_373_653u32.into());
+/// assert_eq!(findings[0].vector().n().as_words(), [1_373_653]);
 /// assert!(!findings[0].vector().is_prime());
 /// # Ok::<(), korselt::Error>(())
 /// ```
@@ -152,15 +152,43 @@ impl Audit {
     ///
     /// [`Error::Invalid`] for a size out of range, and [`Error::Cancelled`].
     pub fn run(&self, mut test: impl FnMut(&BoxedUint) -> bool) -> Result<Vec<Finding>> {
+        let mut answer = |n: &BoxedUint| {
+            self.control.check()?;
+            Ok(catch_unwind(AssertUnwindSafe(|| test(n))).map_or(Answer::Crash, Answer::of))
+        };
+        self.run_in_batches(|numbers| numbers.iter().map(&mut answer).collect())
+    }
+
+    /// The same for a test that answers many numbers at a time, in their order.
+    ///
+    /// ```
+    /// use korselt::Answer;
+    ///
+    /// let findings = korselt::Audit::new(8).run_in_batches(|all| Ok(vec![Answer::Composite; all.len()]))?;
+    /// assert_eq!(findings[0].vector().n().as_words(), [2]);
+    /// # Ok::<(), korselt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run), any error of `test`, and [`Error::Invalid`] unless it answers each number.
+    pub fn run_in_batches(
+        &self,
+        mut test: impl FnMut(Vec<BoxedUint>) -> Result<Vec<Answer>>,
+    ) -> Result<Vec<Finding>> {
         let mut findings = Vec::new();
-        let mut answer =
-            |n: &UBig| {
-                self.control.check()?;
-                Ok(catch_unwind(AssertUnwindSafe(|| test(&boxed(n))))
-                    .map_or(Answer::Crash, Answer::of))
-            };
-        let ask = |numbers: &[UBig]| numbers.iter().take(1 << 10).map(&mut answer).collect();
-        self.each::<Error>(ask, |finding| {
+        let ask = |numbers: &[UBig]| {
+            let batch = &numbers[..numbers.len().min(1 << 10)];
+            self.control.check()?;
+            let answers = test(batch.iter().map(boxed).collect())?;
+            match answers.len() == batch.len() {
+                true => Ok(answers),
+                false => Err(Error::invalid(
+                    "a test must give one answer for each number",
+                )),
+            }
+        };
+        self.each(ask, |finding| {
             findings.push(finding);
             Ok(())
         })?;
@@ -171,7 +199,7 @@ impl Audit {
     ///
     /// ```
     /// let vectors = korselt::Audit::new(64).vectors(100)?;
-    /// assert!(vectors.iter().any(|vector| vector.n() == 2047u32.into() && !vector.is_prime()));
+    /// assert!(vectors.iter().any(|vector| vector.n().as_words() == [2047] && !vector.is_prime()));
     /// # Ok::<(), korselt::Error>(())
     /// ```
     ///

@@ -416,7 +416,7 @@ fn forged(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
         .collect())
 }
 
-/// If (D/p) = -1 and (D/(p + 2)) = 1 for twin primes, both ranks divide p + 1, and so p (p + 2) + 1.
+/// For primes p and q = 2p + 3, p + 1 divides p q + 1. About a quarter of such products pass each strong test.
 fn lucas(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
     let kinds = [
         Kind::StrongLucas,
@@ -434,20 +434,20 @@ fn lucas(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
             .into_par_iter()
             .filter(|_| size <= 512);
         let root = maker.random(size / 2, 5 + stage).next().unwrap_or_default();
-        // Then D is 5, for Selfridge and for Baillie.
-        let start = &root - &root % 30u8 + 17u8;
-        let twins = tests.map(|test| {
+        let start = &root / 9u8 * 6u8 + 5u8;
+        let partner = |p: &UBig| p * 2u8 + 3u8;
+        let products = tests.map(|test| {
             let fits = |p: &UBig| {
-                let n = p * (p + 2u8);
+                let n = p * partner(p);
                 Ok(maker.is_likely_prime(p)?
-                    && maker.is_likely_prime(&(p + 2u8))?
+                    && maker.is_likely_prime(&partner(p))?
                     && with_ring!(&n, |ring| test.run(ring, None)).is_ok_and(|(_, passes)| passes))
             };
             Ok(maker
-                .first(&start, &IBig::from(-30), fits)?
-                .map(|p| &p * (&p + 2u8)))
+                .first(&start, &IBig::from(-2), fits)?
+                .map(|p| partner(&p) * p))
         });
-        Ok(twins
+        Ok(products
             .collect::<Result<Vec<_>>>()?
             .into_iter()
             .flatten()

@@ -160,23 +160,18 @@ fn the_scout_finds_a_failure_of_its_form() {
 
 mod search {
     use super::*;
+    use crate::Method;
     use crate::bases::search::MAX_TOP;
 
-    /// By the sieve of Eratosthenes. All the sets here fail below its end.
-    fn is_sieved_prime(n: u64) -> bool {
-        const END: usize = 1 << 27;
-        static IS_COMPOSITE: std::sync::LazyLock<Vec<bool>> = std::sync::LazyLock::new(|| {
-            let mut marks = vec![false; END / 2];
-            for p in (3..=END.isqrt()).step_by(2) {
-                if !marks[p / 2] {
-                    (p * p..END)
-                        .step_by(2 * p)
-                        .for_each(|multiple| marks[multiple / 2] = true);
-                }
-            }
-            marks
-        });
-        !IS_COMPOSITE[n as usize / 2]
+    /// The first failure of a set that holds on small numbers. The census's method `sieve`, which tests
+    /// every number and which no search uses, lists what passes its small bases.
+    fn later_failure(set: &[u64]) -> Option<u64> {
+        (16..64).find_map(|bits| {
+            let small = Vec::from_iter(set.iter().copied().filter(|&base| base < 1 << 15));
+            let census = strong_to(&small, 1 << (bits - 1)..1 << bits).method(Method::Sieve);
+            let mut passed = census.list().unwrap().into_iter().map(|row| row.n());
+            passed.find(|&n| set.iter().all(|&base| plain_passes(n, base)))
+        })
     }
 
     /// Every set of the search, with its first failure, in the order of the result. A set that holds
@@ -197,14 +192,7 @@ mod search {
         composites.retain(|&n| search.with.iter().all(|&base| plain_passes(n, base)));
         let mut ranking = Vec::new();
         for mut set in sets {
-            let later = || {
-                let strong = |&n: &u64| set.iter().all(|&base| plain_passes(n, base));
-                (9..)
-                    .step_by(2)
-                    .filter(|&n| !is_sieved_prime(n))
-                    .find(strong)
-            };
-            let failure = plain_first_failure(&set, &composites).or_else(later);
+            let failure = plain_first_failure(&set, &composites).or_else(|| later_failure(&set));
             set.sort_unstable();
             ranking.push((set, failure));
         }

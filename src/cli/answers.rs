@@ -107,6 +107,14 @@ pub(super) fn number_cell(n: &IBig) -> Cell<'_> {
 }
 
 impl Input {
+    /// The number, if one argument is all that was given.
+    pub(super) fn only_argument(&self) -> Option<&IBig> {
+        match (&self.numbers[..], &self.input, &self.column, &self.layout) {
+            ([n], None, None, None) => Some(n),
+            _ => None,
+        }
+    }
+
     /// Writes a row for each number. The outcome is the worst of any.
     pub(super) fn answer(
         self,

@@ -39,8 +39,12 @@ where
 }
 
 /// The name of a format.
-pub(crate) fn format() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(Format::NAMED.iter().map(|&(_, name)| name)).try_map(|given| {
+/// Any format. Help shows only those that are `listed`, and a command refuses the others in its own words.
+pub(crate) fn format(listed: &[Format]) -> impl TypedValueParser<Value = Format> + use<> {
+    let value = |&(format, name): &(Format, &'static str)| {
+        clap::builder::PossibleValue::new(name).hide(!listed.contains(&format))
+    };
+    PossibleValuesParser::new(Format::NAMED.iter().map(value)).try_map(|given| {
         let named = Format::NAMED
             .iter()
             .find(|(_, name)| given.eq_ignore_ascii_case(name));

@@ -22,19 +22,20 @@ mod write;
 
 use std::ffi::OsString;
 
-use clap::CommandFactory;
-
 use commands::Cli;
 pub(crate) use context::Context;
 pub(crate) use failure::{Failure, Outcome};
 pub use kernel::Allocator;
+
+// For the Python package, whose keys are plain numbers.
+pub use crate::keys::rsa::public_key_pem;
 
 /// Runs the command, and returns its exit status. `launcher` has the words that started it, such as
 /// `python -m korselt`. It takes over the signals and Rayon's global pool, so a process calls it once
 /// and then ends.
 pub fn run(launcher: &[OsString], arguments: &[OsString]) -> u8 {
     process::keep_scratch();
-    let command = overview::grouped(Cli::command());
+    let command = commands::described();
     let result = options::read(command, arguments).and_then(|cli: Cli| {
         let context = Context::new(cli.options, [launcher, arguments].concat())?;
         // Work that cannot tell how far it is still shows the time that it has taken.

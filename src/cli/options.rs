@@ -34,7 +34,7 @@ pub(super) struct Options {
     pub(super) output: Option<PathBuf>,
     /// Output format [default: by the extension of FILE; else the command's own; else table on a
     /// terminal and csv in a pipe]
-    #[arg(long, global = true, ignore_case = true, value_parser = args::format())]
+    #[arg(long, global = true, ignore_case = true, value_parser = args::format(&[]))]
     #[arg(overrides_with = "format")]
     pub(super) format: Option<Format>,
     /// Show no progress bar

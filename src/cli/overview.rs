@@ -1,9 +1,12 @@
-//! The list of commands in `korselt --help`. clap has headings for options, but none for commands.
+//! What the help says beyond clap's own: the commands by group, and the formats of each.
 
 use std::fmt::Write;
 
-use clap::Command;
 use clap::builder::StyledStr;
+use clap::{Arg, Command};
+
+use super::args;
+use super::write::Format;
 
 const GROUPS: [(&str, &[&str]); 5] = [
     (
@@ -18,6 +21,35 @@ const GROUPS: [(&str, &[&str]); 5] = [
     ("Arithmetic", &["factor", "order", "jacobi", "sqrt"]),
     ("Setting up", &["completions", "man"]),
 ];
+
+/// The formats that a command writes, with one option or another.
+fn formats(path: &str) -> Vec<Format> {
+    use Format::*;
+
+    let tabular_and = |more: &[Format]| [Format::TABULAR, more].concat();
+    match path {
+        "census" => tabular_and(&[Bfile, Html]),
+        "merge" => tabular_and(&[Html]),
+        "primes" => tabular_and(&[Bfile]),
+        "bases hash" => tabular_and(&[C, Rust]),
+        "rsa" => vec![Pem],
+        "dh" => vec![Pem, Moduli],
+        "prove" => vec![Mpu, Pari],
+        "explain" | "completions" | "man" => vec![Plain],
+        _ => tabular_and(&[]),
+    }
+}
+
+/// Gives each command below this one its own copy of `--format`, which hides the global one.
+fn with_formats(command: Command, path: &str, option: &Arg) -> Command {
+    command.mut_subcommands(|below| {
+        let path = format!("{path} {}", below.get_name());
+        let own = option
+            .clone()
+            .value_parser(args::format(&formats(path.trim())));
+        with_formats(below.arg(own), &path, option)
+    })
+}
 
 /// Gives `korselt` a help that lists its commands by group.
 pub(super) fn grouped(korselt: Command) -> Command {
@@ -37,5 +69,9 @@ pub(super) fn grouped(korselt: Command) -> Command {
         page,
         "\n{header}Options:{header:#}\n{{options}}{{after-help}}"
     );
-    korselt.help_template(page)
+    let option = korselt
+        .get_arguments()
+        .find(|option| option.get_id() == "format");
+    let option = option.expect("every command takes --format").clone();
+    with_formats(korselt, "", &option).help_template(page)
 }

@@ -41,18 +41,31 @@ const FIRST_FAILURES: [u64; 4] = [
 /// ```
 #[inline]
 pub fn is_prime(n: u64) -> bool {
-    match n > 1 && trial_flaw(n).is_none() {
-        true if n >= TRIAL_DECIDES_BELOW => is_prime_by_powers(&Montgomery::new(n)),
-        is_prime => is_prime,
-    }
+    by_trial(n).unwrap_or_else(|| is_prime_by_powers(&Montgomery::new(n)))
+}
+
+/// Whether n is prime, if trial division tells.
+#[inline]
+pub(crate) fn by_trial(n: u64) -> Option<bool> {
+    let passes = n > 1 && trial_flaw(n).is_none();
+    (!passes || n < TRIAL_DECIDES_BELOW).then_some(passes)
+}
+
+/// So many of the first prime bases decide n: base 2, and then some groups of three.
+#[inline]
+pub(crate) fn bases_needed(n: u64) -> usize {
+    1 + 3 * FIRST_FAILURES.partition_point(|&failure| failure <= n)
 }
 
 /// [`is_prime`] without the trial division, for a modulus above the bases.
 pub(crate) fn is_prime_by_powers(ring: &Montgomery) -> bool {
-    let n = *Ring::modulus(ring);
-    let groups = FIRST_FAILURES.partition_point(|&failure| failure <= n);
+    let later = &PROVEN_BASES[1..bases_needed(*Ring::modulus(ring))];
     base_tests::strong(ring, &2)
-        && (PROVEN_BASES[1..].as_chunks().0[..groups].iter()).all(|bases| passes_three(ring, bases))
+        && later
+            .as_chunks()
+            .0
+            .iter()
+            .all(|bases| passes_three(ring, bases))
 }
 
 /// The strong test to three bases at once, which keeps the multiplier busy.
@@ -104,7 +117,7 @@ fn trial_flaw(n: u64) -> Option<Flaw> {
 /// [`flaw`] without the trial division, for a modulus from 3.
 ///
 /// No strong pseudoprime to base 2 below 2^64 passes the extra strong Lucas test. Feitsma and
-/// Galway's list shows that, and so does the census of `strong+extra-strong-lucas`.
+/// Galway's list shows that.
 fn flaw_by_powers(ring: &Montgomery) -> Option<Flaw> {
     let n = Ring::modulus(ring);
     if !base_tests::strong(ring, &2) {

@@ -21,7 +21,7 @@ const MAX_CLASSES: usize = 1000;
 /// assert!(blum.iter().all(|p| p.as_words()[0] % 4 == 3));
 ///
 /// let safe = PrimeForm::between(100u8, 150u8).safe(true);
-/// assert_eq!(generator.primes_of(&safe, 1)?, [107u8.into()]);
+/// assert_eq!(generator.primes_of(&safe, 1)?[0].as_words(), [107]);
 /// # Ok::<(), korselt::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]

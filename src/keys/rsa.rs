@@ -88,6 +88,20 @@ impl Generator {
     }
 }
 
+/// The `PUBLIC KEY` PEM of a modulus and an exponent.
+pub fn public_key_pem(n: &BoxedUint, e: &BoxedUint) -> String {
+    let encode = || {
+        let (n, e) = (n.to_be_bytes(), e.to_be_bytes());
+        let key = Document::encode_msg(&vec![UintRef::new(&n)?, UintRef::new(&e)?])?;
+        let info = SubjectPublicKeyInfoRef {
+            algorithm: pkcs1::ALGORITHM_ID,
+            subject_public_key: BitStringRef::from_bytes(key.as_bytes())?,
+        };
+        Document::encode_msg(&info)?.to_pem(SubjectPublicKeyInfoRef::PEM_LABEL, LineEnding::LF)
+    };
+    encode().expect("a key is far below DER's limits")
+}
+
 /// A request for keys that has been checked. Each key takes two streams, p's and then q's.
 pub(crate) struct KeySearch {
     primes: PrimeSearch,
@@ -249,16 +263,7 @@ impl RsaKey {
 
     /// The modulus and the public exponent as a `PUBLIC KEY` PEM, which is X.509's SubjectPublicKeyInfo.
     pub fn to_public_key_pem(&self) -> String {
-        let encode = || {
-            let (n, e) = (self.n.to_be_bytes(), self.e.to_be_bytes());
-            let key = Document::encode_msg(&vec![UintRef::new(&n)?, UintRef::new(&e)?])?;
-            let info = SubjectPublicKeyInfoRef {
-                algorithm: pkcs1::ALGORITHM_ID,
-                subject_public_key: BitStringRef::from_bytes(key.as_bytes())?,
-            };
-            Document::encode_msg(&info)?.to_pem(SubjectPublicKeyInfoRef::PEM_LABEL, LineEnding::LF)
-        };
-        encode().expect("a key is far below DER's limits")
+        public_key_pem(&self.n, &self.e)
     }
 
     fn encode(&self) -> der::Result<Zeroizing<String>> {

@@ -32,8 +32,10 @@ const SPAN: usize = 1 << 16;
 ///
 /// let control = Control::new();
 /// let liars = Liars::new(65u8, &control)?;
-/// assert_eq!((liars.phi(), liars.count(Criterion::Fermat)), (48u8.into(), 16u8.into()));
-/// assert_eq!(liars.list(Criterion::Strong, &control)?, [1u8, 8, 18, 47, 57, 64].map(Into::into));
+/// assert_eq!(liars.phi().as_words(), [48]);
+/// assert_eq!(liars.count(Criterion::Fermat).as_words(), [16]);
+/// let strong = liars.list(Criterion::Strong, &control)?;
+/// assert!(strong.iter().map(|base| base.as_words()[0]).eq([1, 8, 18, 47, 57, 64]));
 /// # Ok::<(), korselt::Error>(())
 /// ```
 #[derive(Debug, Clone)]

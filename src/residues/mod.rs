@@ -23,7 +23,7 @@ fn reduced(a: impl Into<BoxedUint>, n: impl Into<BoxedUint>) -> Result<(UBig, UB
 /// The least k >= 1 with a^k = 1 mod n. It factors n and each p - 1, however long that takes.
 ///
 /// ```
-/// assert_eq!(korselt::order(2u8, 341u32, &korselt::Control::new())?, 10u8.into());
+/// assert_eq!(korselt::order(2u8, 341u32, &korselt::Control::new())?.as_words(), [10]);
 /// # Ok::<(), korselt::Error>(())
 /// ```
 ///
@@ -59,7 +59,7 @@ pub fn jacobi(a: impl Into<BoxedUint>, n: impl Into<BoxedUint>) -> Result<i8> {
 ///
 /// ```
 /// let roots = korselt::square_roots(1u8, 15u8, &korselt::Control::new())?;
-/// assert_eq!(roots, [1u8, 4, 11, 14].map(Into::into));
+/// assert!(roots.iter().map(|root| root.as_words()[0]).eq([1, 4, 11, 14]));
 /// # Ok::<(), korselt::Error>(())
 /// ```
 ///

@@ -114,6 +114,22 @@ fn completions_know_the_commands_and_options() {
 }
 
 #[test]
+fn a_help_lists_only_the_formats_of_its_command() {
+    for (command, formats) in [
+        ("dh", "pem, moduli"),
+        ("test", "table, csv, tsv, json, plain"),
+        ("bases hash", "table, csv, tsv, json, plain, c, rust"),
+    ] {
+        let run = korselt(&format!("{command} -h"));
+        let words = Vec::from_iter(run.succeeds().split_whitespace()).join(" ");
+        assert!(
+            words.contains(&format!("[possible values: {formats}]")),
+            "{words}"
+        );
+    }
+}
+
+#[test]
 fn the_extension_of_the_output_chooses_its_format() {
     let sandbox = Sandbox::new();
     for line in [

@@ -1,5 +1,6 @@
 //! Tests of the real binary: what it prints, which files it leaves and how it exits.
 
+mod audit;
 mod bases;
 mod census;
 mod every_command;

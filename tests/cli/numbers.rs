@@ -145,6 +145,12 @@ fn liars_are_counted_listed_and_set_beside_their_bounds() {
             .succeeds()
             .contains("strong   25.00%  (at most 1/4")
     );
+    assert_eq!(
+        Sandbox::new().pipe("liars 9 --input -", "65\n").succeeds(),
+        "n,phi,fermat,euler,strong\n9,6,2,2,2\n65,48,16,8,6\n"
+    );
+    korselt("liars 9 65 --list strong").refuses("one number");
+    korselt("explain 3^661000+2").refuses("at most 524288 bits");
     korselt("liars 97").refuses("is prime");
     korselt("liars 286").refuses("is even");
     korselt("liars -9").refuses("below 2");

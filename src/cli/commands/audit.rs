@@ -38,7 +38,7 @@ pub(crate) struct AuditArgs {
     #[arg(long)]
     list: bool,
     /// How many numbers to list [default: 1000]
-    #[arg(long, value_name = "N", conflicts_with = "program", value_parser = args::within(1, 10_000_000))]
+    #[arg(long, value_name = "N", conflicts_with = "program", value_parser = args::within(1usize, 10_000_000))]
     count: Option<usize>,
 }
 

@@ -1,26 +1,29 @@
 //! `korselt liars`: the bases to which a composite passes each test.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dashu_int::{IBig, UBig};
 
 use crate::arith::{boxed, unboxed};
-use crate::cli::write::{Cell, Format, Heading, TableWriter};
-use crate::cli::{Context, Failure, Outcome, args};
-use crate::{Criterion, Liars};
+use crate::cli::answers::{Input, Question};
+use crate::cli::write::{Cell, Format, Heading, Output, TableWriter};
+use crate::cli::{Context, Failure, Outcome};
+use crate::error::Result;
+use crate::{Control, Criterion, Liars};
 
 /// Count or list the bases that call an odd composite prime
 ///
 /// The bases run from 1 to N - 1, and phi of them are coprime to N. The counts come from Monier's
 /// formulas, so N has to be factored.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  korselt liars 561\n  korselt liars 561 --list strong")]
+#[command(
+    after_help = "Examples:\n  korselt liars 341 561 2047\n  korselt liars 561 --list strong"
+)]
 pub(crate) struct LiarsArgs {
-    /// An odd composite
-    #[arg(value_parser = args::integer)]
-    n: IBig,
-    /// Print the liars for this test, one a line
+    #[command(flatten)]
+    input: Input,
+    /// Print the liars of one number for this test, one a line
     #[arg(long, value_name = "TEST", value_parser = criterion())]
     list: Option<Criterion>,
 }
@@ -32,12 +35,16 @@ fn criterion() -> impl TypedValueParser<Value = Criterion> {
 
 pub(super) fn run(args: LiarsArgs, context: &Context) -> Result<Outcome, Failure> {
     let format = context.format(Format::TABULAR, args.list.map(|_| Format::Plain))?;
+    let question = Counts(context.control());
+    let columns = ["n", "phi", "fermat", "euler", "strong"].map(Heading::big);
+    let n = match (args.input.only_argument(), args.list) {
+        (Some(n), _) => n,
+        (None, None) => return args.input.answer(&question, format, columns, context),
+        (None, Some(_)) => return Err(Failure::new("--list takes one number, as an argument")),
+    };
     let output = context.output()?;
-    let liars = Liars::new(
-        boxed(args.n.as_ubig().unwrap_or(&UBig::ZERO)),
-        context.control(),
-    )?;
     if let Some(criterion) = args.list {
+        let liars = question.liars(n)?;
         let mut table = TableWriter::on(output, format, [Heading::big("base")])?;
         liars.each(criterion, context.control(), |bases| {
             bases
@@ -48,14 +55,10 @@ pub(super) fn run(args: LiarsArgs, context: &Context) -> Result<Outcome, Failure
         table.finish()?;
         return Ok(Outcome::Done);
     }
-    let phi = unboxed(liars.phi());
-    let counts = [Criterion::Fermat, Criterion::Euler, Criterion::Strong]
-        .map(|test| unboxed(liars.count(test)));
-    let [fermat, euler, strong] = &counts;
-    let columns = ["n", "phi", "fermat", "euler", "strong"].map(Heading::big);
+    let counts = question.answer(n)?;
+    let [phi, fermat, euler, strong] = &counts;
     let mut table = TableWriter::on(output, format, columns)?;
-    let values: [&dyn std::fmt::Display; 5] = [&args.n, &phi, fermat, euler, strong];
-    table.row(&values.map(Cell::Shown))?;
+    question.write(n, &counts, &mut table)?;
     let mut output = table.end()?;
     if format == Format::Table {
         writeln!(output, "\nShare of the phi bases that lie:")?;
@@ -68,15 +71,45 @@ pub(super) fn run(args: LiarsArgs, context: &Context) -> Result<Outcome, Failure
             ("euler", euler, "at most 1/2"),
             ("strong", strong, "at most 1/4, but 1/3 for 9"),
         ] {
-            writeln!(
-                output,
-                "  {test:<6}  {:>7}  ({bound})",
-                percent(count, &phi)
-            )?;
+            writeln!(output, "  {test:<6}  {:>7}  ({bound})", percent(count, phi))?;
         }
     }
     output.finish()?;
     Ok(Outcome::Done)
+}
+
+struct Counts<'a>(&'a Control);
+
+impl Counts<'_> {
+    fn liars(&self, n: &IBig) -> Result<Liars> {
+        Liars::new(boxed(n.as_ubig().unwrap_or(&UBig::ZERO)), self.0)
+    }
+}
+
+impl Question for Counts<'_> {
+    /// phi, and the liars of each test.
+    type Answer = [UBig; 4];
+
+    fn run_length(&self) -> usize {
+        64
+    }
+
+    fn answer(&self, n: &IBig) -> Result<[UBig; 4]> {
+        let liars = self.liars(n)?;
+        let [fermat, euler, strong] =
+            [Criterion::Fermat, Criterion::Euler, Criterion::Strong].map(|test| liars.count(test));
+        Ok([liars.phi(), fermat, euler, strong].map(unboxed))
+    }
+
+    fn write(
+        &self,
+        n: &IBig,
+        counts: &[UBig; 4],
+        table: &mut TableWriter<Output>,
+    ) -> io::Result<()> {
+        let [phi, fermat, euler, strong] = counts.each_ref().map(|count| Cell::Shown(count));
+        table.row(&[Cell::Shown(n), phi, fermat, euler, strong])
+    }
 }
 
 /// A share above 0, to two decimals.

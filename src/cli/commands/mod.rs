@@ -104,8 +104,13 @@ impl Command {
             Self::Order(args) => modular::order(args, context),
             Self::Jacobi(args) => modular::jacobi(args, context),
             Self::Sqrt(args) => modular::sqrt(args, context),
-            Self::Completions(args) => completions::run(args, Cli::command(), context),
-            Self::Man(_) => man::run(Cli::command(), context),
+            Self::Completions(args) => completions::run(args, described(), context),
+            Self::Man(_) => man::run(described(), context),
         }
     }
+}
+
+/// The command line's grammar, with all its help.
+pub(super) fn described() -> clap::Command {
+    super::overview::grouped(Cli::command())
 }

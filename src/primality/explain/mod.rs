@@ -21,6 +21,9 @@ use crate::residues::order::from_primes;
 /// What "quickly" means for factoring n, and each p - 1, in nanoseconds.
 const EFFORT: u64 = 500_000_000;
 
+/// Each of a page's powers takes hours beyond this.
+const MAX_BITS: usize = 1 << 19;
+
 /// A page of plain text on how n fares in the tests. It has a section for each base, and one for the Lucas
 /// tests with the `lucas` parameters P and Q, or else with their usual ones. Its wording may change.
 ///
@@ -32,7 +35,7 @@ const EFFORT: u64 = 500_000_000;
 ///
 /// # Errors
 ///
-/// [`Error::Invalid`] for a base below 2 or for parameters that make no test, and [`Error::Cancelled`].
+/// [`Error::Invalid`] for n above 2^19 bits, a base below 2 or parameters that make no test, and [`Error::Cancelled`].
 pub fn explain(
     n: impl Into<BoxedUint>,
     bases: &[u64],
@@ -71,6 +74,12 @@ pub(crate) fn page(
         );
         return Ok(page.0);
     };
+    if n.bits() > MAX_BITS {
+        return Err(Error::invalid(format!(
+            "a number to explain may have at most {MAX_BITS} bits, not {}",
+            n.bits()
+        )));
+    }
     let chains: Vec<Chain> = bases.iter().map(|&base| Chain::new(n, base)).collect();
     let number = Number::new(n, &chains, control)?;
     number.introduce(&mut page);
