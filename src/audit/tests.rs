@@ -40,7 +40,8 @@ fn causes(bits: u32, test: impl Fn(&UBig) -> bool) -> String {
 fn each_planted_fault_is_found_with_its_cause() {
     let right = |n: &UBig| miller_rabin(n, &[2, 7, 61], 99);
     let word = |n: &UBig| n.word().unwrap();
-    let cases: [(u32, &dyn Fn(&UBig) -> bool, &str); 7] = [
+    type Test<'a> = &'a dyn Fn(&UBig) -> bool;
+    let cases: [(u32, Test, &str); 7] = [
         (32, &|n| n.is_one() || right(n), "small number"),
         (33, &right, "first failure"),
         (

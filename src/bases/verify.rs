@@ -84,7 +84,6 @@ impl BaseSet {
     }
 
     /// Names a number that is said to be a failure. It can save time, and never changes the result.
-    #[cfg(feature = "cli")]
     pub(crate) fn suspect(mut self, n: u128) -> Self {
         self.suspect = Some(n);
         self

@@ -60,7 +60,7 @@ pub(crate) fn fill(bitmap: &mut Bitmap, low: u64, high: u64, control: &Control) 
         return bitmap.sieve(low, high, control);
     }
     bitmap.sieve_to(high - low, low, high, control)?;
-    bitmap.retain(|n| is_prime(n), control)
+    bitmap.retain(is_prime, control)
 }
 
 #[cfg(test)]

@@ -218,8 +218,7 @@ impl Forger {
     fn next_size(&self, conditions: &Conditions, above: u32) -> Result<u32> {
         let sure = self.sure_size(conditions, above + 1..)?;
         let is_quick = |&bits: &u32| match bits {
-            ..=QUICK_PAIR_BITS => true,
-            ..=64 => self.bases.len() <= FEW_BASES,
+            ..=64 => bits <= QUICK_PAIR_BITS || self.bases.len() <= FEW_BASES,
             _ => conditions.at(bits).terms_per_result() * self.count as f64 <= EASY_TERMS,
         };
         for bits in (above + 1..sure).filter(is_quick) {

@@ -12,8 +12,10 @@ use super::wanted::Wanted;
 use super::{header, headless};
 use crate::error::Result;
 
+type Recogniser = fn(&Opening) -> Seen<Option<Reading>>;
+
 /// A certain reading needs no comparison, so those that tell a file by its looks come first.
-const RECOGNISERS: [fn(&Opening) -> Seen<Option<Reading>>; 11] = [
+const RECOGNISERS: [Recogniser; 11] = [
     headless::foreign,
     headless::bracketed,
     header::named,
