@@ -87,7 +87,7 @@ def test_a_wrong_type_is_named(call, message):
         ("census(10, bases=[])", "1 to 1000 bases"),
         ("census(10, bases=count(2))", "at most 1000 items"),
         ("census(10, kinds=[])", "at least one kind"),
-        ("census(10, kinds=['feeble'])", 'there is no kind "feeble": the kinds are fermat, euler'),
+        ("census(10, kinds=['feeble'])", "unknown kind 'feeble': the kinds are fermat, euler"),
         ("census(10, method='guess')", "the methods are auto, order, sieve"),
         ("census(10, steps=3)", "it must be 10, 2 or None"),
         ("census(10, factors=0)", "from 1 to 64"),
