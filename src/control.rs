@@ -188,6 +188,14 @@ impl Control {
         }
     }
 
+    /// The control for the step that takes a job's progress from `from` to `to`.
+    pub(crate) fn part(&self, from: f64, to: f64) -> Self {
+        self.map_progress(move |progress| Progress {
+            fraction: from + (to - from) * progress.fraction,
+            ..progress
+        })
+    }
+
     /// The control for one step of a larger job, whose progress `map` turns into the job's.
     pub(crate) fn map_progress(
         &self,
@@ -222,11 +230,18 @@ pub(crate) struct Meter<'a> {
 }
 
 impl Meter<'_> {
-    /// Reports `work` more steps as done, and fails if the work is cancelled.
+    /// Reports `work` more steps as done.
+    pub(crate) fn count(&self, work: u64) {
+        let done = self
+            .done
+            .fetch_add(work, Ordering::Relaxed)
+            .saturating_add(work);
+        (self.control).advance((done as f64 / self.total.max(1) as f64).min(1.0));
+    }
+
+    /// The same, but it fails if the work is cancelled.
     pub(crate) fn add(&self, work: u64) -> Result<()> {
-        let before = self.done.fetch_add(work, Ordering::Relaxed);
-        let done = before.saturating_add(work);
-        self.control.advance(done as f64 / self.total.max(1) as f64);
+        self.count(work);
         self.control.check()
     }
 }

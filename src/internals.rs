@@ -127,7 +127,7 @@ pub mod window {
         word::lucas(
             control.cpu(),
             traces,
-            word::Modulo::Whole,
+            word::Demand::Whole,
             numbers,
             &exponents,
             &mut hits,

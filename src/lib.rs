@@ -60,6 +60,7 @@ pub mod internals;
 mod kernel;
 mod keys;
 mod names;
+mod parallel;
 mod primality;
 mod primes;
 mod proof;

@@ -11,6 +11,11 @@ mod width;
 mod windows;
 mod word;
 
+use rand_chacha::ChaCha20Rng;
+use rand_chacha::rand_core::SeedableRng;
+
+use crate::error::{Error, Result};
+
 pub(crate) use choice::with_ring;
 pub(crate) use montgomery::{Montgomery, inverse_mod_word};
 pub(crate) use natural::{Natural, boxed, pow_mod_big, unboxed};
@@ -24,3 +29,23 @@ pub(crate) use windows::SlidingWindows;
 pub(crate) use word::{
     gcd, gcd_wide, inverse, jacobi, mul_mod, pow_mod, pow_mod_wide, solve_linear,
 };
+
+/// The most classes that one modulus may be given.
+pub(crate) const MAX_CLASSES: usize = 1000;
+
+/// The items in ascending order, without repeats.
+pub(crate) fn distinct<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+/// The stream of a seed, or else of a key from the operating system. It is not wiped, so it is no source of secrets.
+pub(crate) fn seeded(seed: Option<&[u8; 32]>) -> Result<ChaCha20Rng> {
+    let mut key = seed.copied().unwrap_or_default();
+    if seed.is_none() {
+        getrandom::fill(&mut key).map_err(|error| Error::Random(error.to_string()))?;
+    }
+    Ok(ChaCha20Rng::from_seed(key))
+}

@@ -165,8 +165,5 @@ fn from_word<const N: usize>(x: u64) -> Words<N> {
 
 /// The words of x < R.
 fn to_words<const N: usize>(x: &UBig) -> Words<N> {
-    let mut bytes = [[0; 8]; N];
-    let used = x.to_le_bytes();
-    bytes.as_flattened_mut()[..used.len()].copy_from_slice(&used);
-    bytes.map(u64::from_le_bytes)
+    array::from_fn(|i| (x >> (64 * i)) & u64::MAX)
 }

@@ -3,7 +3,6 @@
 use dashu_int::{IBig, UBig};
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
-use rayon::prelude::*;
 
 use crate::arith::{Natural, pow_mod_big};
 use crate::census::Census;
@@ -11,6 +10,7 @@ use crate::control::Control;
 use crate::criteria::is_probable_prime;
 use crate::criteria::small::small_divisors;
 use crate::error::Result;
+use crate::parallel;
 use crate::proof::confirm;
 
 /// Above a word, the sizes at which code tends to change its ways.
@@ -49,6 +49,11 @@ impl Maker {
         Ok(numbers)
     }
 
+    /// The same for numbers of up to so many bits.
+    pub(super) fn up_to(&self, bits: usize) -> Self {
+        Self::new(bits as u32, self.seed, self.control.clone())
+    }
+
     /// The sizes from `least` on that are tried, the largest first: all up to a word, and some beyond.
     pub(super) fn sizes(&self, least: usize) -> Vec<usize> {
         let smaller = (2..=64).chain(LONG_SIZES).filter(|&size| size < self.bits);
@@ -63,13 +68,9 @@ impl Maker {
     pub(super) fn by_size(
         &self,
         least: usize,
-        make: impl Fn(usize) -> Result<Vec<UBig>> + Sync + Send,
+        make: &(dyn Fn(usize) -> Result<Vec<UBig>> + Sync),
     ) -> Result<Vec<UBig>> {
-        let lists: Vec<Vec<UBig>> = self
-            .sizes(least)
-            .into_par_iter()
-            .map(make)
-            .collect::<Result<_>>()?;
+        let lists = parallel::try_map(self.sizes(least), make)?;
         let places = 0..lists.iter().map(Vec::len).fold(0, usize::max);
         Ok(places
             .flat_map(|place| {

@@ -5,14 +5,14 @@
 
 use dashu_int::ops::SquareRoot;
 use dashu_int::{IBig, UBig};
-use rayon::prelude::*;
 
 use super::maker::{CERTIFIED_BITS, Make, Maker};
-use crate::arith::{Natural, pow_mod_big, with_ring};
+use crate::arith::{Big, Natural, pow_mod_big};
 use crate::bases::{Forger, odd_composite_divisors, passing_pairs};
 use crate::census::Kind;
 use crate::criteria::{LucasTest, is_prime};
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::{factor, primes};
 
 /// The long stages begin at these sizes. The work doubles with every two bits.
@@ -109,7 +109,7 @@ fn divisors_of_bases(_: &Maker, stage: u32) -> Result<Vec<UBig>> {
 }
 
 fn beside_powers(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
-    maker.by_size(3, |size| {
+    maker.by_size(3, &|size| {
         let mut found = Vec::new();
         let count = if size > CERTIFIED_BITS {
             usize::from(stage == 0)
@@ -130,7 +130,7 @@ fn beside_powers(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
 }
 
 fn runs_of_twos(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
-    maker.by_size(16, |size| {
+    maker.by_size(16, &|size| {
         let lengths = match stage {
             0 if size > CERTIFIED_BITS => {
                 return Ok(Vec::from_iter(maker.prime_by_pocklington(
@@ -159,7 +159,7 @@ fn runs_of_twos(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
 
 /// By reciprocity, each prime of the step is a square modulo a prime that is 1 mod the step.
 fn late_parameters(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
-    maker.by_size(16, |size| {
+    maker.by_size(16, &|size| {
         let products = primes(..).scan(UBig::from(4u8), |product, p| {
             *product *= p;
             Some(product.clone())
@@ -178,7 +178,7 @@ fn late_parameters(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
 }
 
 fn random_primes(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
-    maker.by_size(8, |size| {
+    maker.by_size(8, &|size| {
         let count = if size > CERTIFIED_BITS {
             usize::from(stage < 2)
         } else {
@@ -191,7 +191,7 @@ fn random_primes(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
 }
 
 fn random_composites(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
-    maker.by_size(8, |size| {
+    maker.by_size(8, &|size| {
         let count = share(size, stage, [1, 1000]);
         let below = (1..=count.min(100)).map(|gap| power(size) - gap);
         let all = below.chain(
@@ -214,7 +214,7 @@ fn random_composites(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
 fn squares(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
     let ends = [0..=100, 100..=1 << 17].into_iter().nth(stage as usize);
     let small = Vec::from_iter(ends.into_iter().flat_map(primes));
-    let mut found = maker.by_size(16, |size| {
+    let mut found = maker.by_size(16, &|size| {
         let root = (power(size) - 1u8).sqrt() + 1u8;
         let below =
             |n: &UBig| maker.first(&(n - 1u8), &IBig::NEG_ONE, |n| maker.is_likely_prime(n));
@@ -242,7 +242,7 @@ fn squares(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
 
 /// Chernick's (6k + 1)(12k + 1)(18k + 1) have no small prime. Longer ones are among those of `forged`.
 fn carmichael(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
-    let mut found = maker.by_size(24, |size| {
+    let mut found = maker.by_size(24, &|size| {
         let factors = |k: &UBig| [6u8, 12, 18].map(|times| k * times + 1u8);
         let fits = |k: &UBig| {
             factors(k)
@@ -322,7 +322,7 @@ fn in_long_stage(maker: &Maker, stage: u32, bases: &[u64], ratios: usize) -> Res
 
 /// For each size up to a word, a product of two primes just below its top that passes the bases.
 fn near_powers(maker: &Maker, bases: &[u64]) -> Result<Vec<UBig>> {
-    maker.by_size(20, |size| {
+    maker.by_size(20, &|size| {
         if size > 64 {
             return Ok(Vec::new());
         }
@@ -369,12 +369,8 @@ fn forged(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
         return Ok(Vec::new());
     }
     // Each size gets as many prime bases as it has room for, and then a published set of other bases.
-    let mut found = maker.by_size(65, |size| {
-        let sized = Maker {
-            bits: size,
-            seed: maker.seed,
-            control: maker.control.clone(),
-        };
+    let mut found = maker.by_size(65, &|size| {
+        let sized = maker.up_to(size);
         let lists = [
             1000, 500, 300, 256, 200, 150, 100, 72, 54, 42, 30, 20, 12, 8,
         ]
@@ -397,16 +393,7 @@ fn forged(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
         return Ok(found);
     };
     if stage == 0 {
-        found.extend(forge(
-            &Maker {
-                bits: maker.bits.min(256),
-                seed: maker.seed,
-                control: maker.control.clone(),
-            },
-            &others,
-            65,
-            0,
-        )?);
+        found.extend(forge(&maker.up_to(maker.bits.min(256)), &others, 65, 0)?);
         return Ok(found);
     }
     let repeats = |n: &UBig| ((1 << 26) / n.bits().pow(2)).clamp(64, 4096);
@@ -429,29 +416,25 @@ fn lucas(maker: &Maker, stage: u32) -> Result<Vec<UBig>> {
         1 => maker.listed(30, |census| census.kinds(kinds))?,
         _ => return Ok(Vec::new()),
     };
-    found.extend(maker.by_size(24, |size| {
+    found.extend(maker.by_size(24, &|size| {
         let tests = [LucasTest::Strong, LucasTest::ExtraStrong]
-            .into_par_iter()
+            .into_iter()
             .filter(|_| size <= 512);
         let root = maker.random(size / 2, 5 + stage).next().unwrap_or_default();
         let start = &root / 9u8 * 6u8 + 5u8;
         let partner = |p: &UBig| p * 2u8 + 3u8;
-        let products = tests.map(|test| {
+        let products = parallel::try_map(tests, |test| {
             let fits = |p: &UBig| {
-                let n = p * partner(p);
                 Ok(maker.is_likely_prime(p)?
                     && maker.is_likely_prime(&partner(p))?
-                    && with_ring!(&n, |ring| test.run(ring, None)).is_ok_and(|(_, passes)| passes))
+                    && (test.run(&&Big::new(&(p * partner(p))), None))
+                        .is_ok_and(|(_, passes)| passes))
             };
             Ok(maker
                 .first(&start, &IBig::from(-2), fits)?
                 .map(|p| partner(&p) * p))
         });
-        Ok(products
-            .collect::<Result<Vec<_>>>()?
-            .into_iter()
-            .flatten()
-            .collect())
+        products.map(|all| all.into_iter().flatten().collect())
     })?);
     Ok(found)
 }

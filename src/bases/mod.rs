@@ -85,14 +85,7 @@ fn least_skipping_failure(bases: &[u64]) -> Option<u64> {
 }
 
 pub(crate) fn odd_composite_divisors(n: u64) -> Vec<u64> {
-    let primes = factor::word(n >> n.trailing_zeros());
-    let mut divisors = vec![1];
-    for equal in primes.chunk_by(|p, q| p == q) {
-        // Each pass over the divisors so far multiplies in one more copy of the prime.
-        for at in 0..divisors.len() * equal.len() {
-            divisors.push(divisors[at] * equal[0]);
-        }
-    }
-    divisors.retain(|d| *d > 1 && !primes.contains(d));
-    divisors
+    let all = factor::divisors(n >> n.trailing_zeros()).into_iter();
+    all.filter_map(|(d, phi)| (phi + 1 < d).then_some(d))
+        .collect()
 }

@@ -8,13 +8,12 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::passes_all;
 use crate::control::Control;
 use crate::criteria::is_prime;
 use crate::error::Result;
 use crate::kernel::word::{BLOCK, fermat};
+use crate::parallel;
 use crate::primes::sieve::Primes;
 
 /// The ratios a : c by ascending a c, as far as 12.
@@ -55,10 +54,7 @@ pub(super) fn scout(bases: &[u64], range: Range<u128>, control: &Control) -> Res
             .find(|batch| !matches!(batch.as_deref(), Ok([])))
             .transpose()
     };
-    let firsts: Vec<Option<Vec<u128>>> = RATIOS[..SCOUTED]
-        .par_iter()
-        .map(first)
-        .collect::<Result<_>>()?;
+    let firsts = parallel::try_map(&RATIOS[..SCOUTED], first)?;
     Ok(firsts.into_iter().flatten().flatten().min())
 }
 
@@ -72,11 +68,7 @@ pub(crate) fn passing_pairs(
 ) -> Result<Vec<u128>> {
     let of_ratio =
         |&ratio| failures(bases, pairs(ratio, range.clone()), control).collect::<Result<Vec<_>>>();
-    let lists: Vec<Vec<Vec<u128>>> = RATIOS
-        .par_iter()
-        .take(ratios)
-        .map(of_ratio)
-        .collect::<Result<_>>()?;
+    let lists = parallel::try_map(RATIOS.iter().take(ratios), of_ratio)?;
     let mut all = Vec::from_iter(lists.into_iter().flatten().flatten());
     all.sort_unstable();
     Ok(all)

@@ -3,9 +3,8 @@
 //! The plain way is a Miller-Rabin test for each base and number. But whether a base lies about n
 //! depends only on its residue mod n. So the small numbers list their liars once, and sieve the bases.
 
-use rayon::prelude::*;
-
 use super::passes;
+use crate::parallel;
 
 /// The screen takes some nanoseconds for a base at best, so this many take minutes to hours.
 pub(crate) const MAX_BASE: u64 = 10_000_000_000;
@@ -26,13 +25,10 @@ impl<'a> BaseScreen<'a> {
         let mut budget = LISTING_TESTS.min(bases);
         let is_affordable = |&&n: &&u64| budget.checked_sub(n).map(|rest| budget = rest).is_some();
         let (small, large) = pool.split_at(pool.iter().take_while(is_affordable).count());
-        let liars = small
-            .par_iter()
-            .map(|&n| (0..n).filter(|&base| passes(n, base)).collect())
-            .collect();
+        let liars = |&n: &u64| Some((0..n).filter(|&base| passes(n, base)).collect());
         Self {
             small,
-            liars,
+            liars: parallel::filter_map(small, &liars),
             large,
         }
     }

@@ -3,6 +3,7 @@
 use super::pairs::scout;
 use super::{NO_BOUND, check_bases, joint_census, least_skipping_failure, passes_all};
 use crate::arith::Width;
+use crate::arith::distinct;
 use crate::census::MAX_BOUND;
 use crate::census::exact::{factors, is_prime};
 use crate::control::{Control, Phase, Progress};
@@ -53,11 +54,8 @@ pub struct SafeRange<N = u64> {
 impl BaseSet {
     /// From 1 to 1,000 bases, each at least 2. Their order and repeats do not matter.
     pub fn new(bases: impl IntoIterator<Item = u64>) -> Self {
-        let mut bases: Vec<u64> = bases.into_iter().collect();
-        bases.sort_unstable();
-        bases.dedup();
         Self {
-            bases,
+            bases: distinct(bases),
             below: NO_BOUND,
             control: Control::new(),
             suspect: None,

@@ -12,7 +12,7 @@ use super::sequence_unit::SequenceUnit;
 use super::symbols::Symbol;
 use crate::criteria::LucasPair;
 use crate::kernel::Cpu;
-use crate::kernel::word::{self, Modulo, Traces};
+use crate::kernel::word::{self, Demand, Traces};
 
 /// The classes that are listed. Under one odd number in 10^9 gets past them all.
 const CLASSES: usize = 30;
@@ -135,7 +135,7 @@ impl Choices {
         &self,
         cpu: Cpu,
         past: usize,
-        modulo: Modulo,
+        demand: Demand,
         moduli: &[u64],
         exponents: &[u64],
     ) -> Vec<usize> {
@@ -148,7 +148,7 @@ impl Choices {
         word::lucas(
             cpu,
             Traces::Own(&traces),
-            modulo,
+            demand,
             moduli,
             exponents,
             &mut hits,
@@ -159,7 +159,7 @@ impl Choices {
     /// Those of the odd numbers, all past so many classes, that may pass their own test.
     pub(super) fn passing(&self, cpu: Cpu, past: usize, numbers: &[u64]) -> Vec<u64> {
         let exponents = Vec::from_iter(numbers.iter().map(|n| n.wrapping_add(1)));
-        let hits = self.hits(cpu, past, Modulo::Whole, numbers, &exponents);
+        let hits = self.hits(cpu, past, Demand::Whole, numbers, &exponents);
         hits.into_iter().map(|i| numbers[i]).collect()
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Add;
 use std::str::FromStr;
 
 use super::kind::{Description, Family, Given, Kind, MAX_BOUND, NARROW_BOUND};
+use crate::arith::distinct;
 use crate::criteria::LucasPair;
 use crate::error::{Error, Result};
 
@@ -193,12 +194,9 @@ impl Column {
         pair: Option<LucasPair>,
     ) -> Self {
         let kind = kind.into();
-        let mut bases = Vec::from_iter(bases.iter().copied().filter(|_| kind.has_bases()));
-        bases.sort_unstable();
-        bases.dedup();
         Self {
             kind,
-            bases,
+            bases: distinct(bases.iter().copied().filter(|_| kind.has_bases())),
             pair: pair.filter(|_| kind.takes_pair()),
         }
     }

@@ -5,7 +5,7 @@ use super::sequence_unit::SequenceUnit;
 use crate::arith::{Width, gcd};
 use crate::criteria::small::{DIVISORS, TrialPrime};
 use crate::kernel::Cpu;
-use crate::kernel::word::{self, Modulo, Traces};
+use crate::kernel::word::{self, Demand, Traces};
 
 /// Signatures and quadratic characters are taken from this many bases. More would add next to nothing.
 pub(super) const LEADING_BASES: usize = 13;
@@ -87,7 +87,7 @@ impl Element {
                 word::lucas(
                     cpu,
                     Traces::Shared(unit.trace),
-                    Modulo::Whole,
+                    Demand::Whole,
                     &W::low_words(moduli),
                     &W::low_words(exponents),
                     &mut hits,
@@ -130,7 +130,7 @@ fn lucas_carmichael_hits(cpu: Cpu, moduli: &[u64], exponents: &[u64]) -> Vec<usi
     let passed = BAILLIE.hits(
         cpu,
         0,
-        Modulo::SomePrime,
+        Demand::SomePrime,
         &of_those_left(&rests),
         &of_those_left(exponents),
     );

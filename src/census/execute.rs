@@ -1,11 +1,8 @@
 //! Runs work units on the Rayon pool: each is searched, classified and handed to the sink.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
-
-use rayon::prelude::*;
 
 use super::by_order::{Forest, past_the_trees};
 use super::by_sieve::{KnownPrimes, WindowSieve};
@@ -18,6 +15,7 @@ use super::unit::{Branches, Unit, Yield};
 use crate::arith::Width;
 use crate::control::{Control, humane, lock};
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::primes::count;
 
 /// The first slice to need a factorisation makes it for the others too. Counting only so many slices
@@ -39,7 +37,7 @@ impl Plan {
     pub(crate) fn run_units<E: From<Error> + Send>(
         &self,
         units: &[usize],
-        sink: &impl Sink<E>,
+        sink: &dyn Sink<E>,
         control: &Control,
     ) -> Result<(), E> {
         control.check()?;
@@ -55,17 +53,15 @@ impl Plan {
             control,
         );
         // In microseconds, of which a word holds half a million years.
-        let done = AtomicU64::new(0);
+        let meter = control.meter((total / 1000.0) as u64);
         let runner = Runner::new(self, units, control);
         let run = |&unit: &usize| {
             sink.add(unit, &runner.run(unit)?)?;
-            let cost = self.cost(unit).div_ceil(1000);
-            let done = done.fetch_add(cost, Ordering::Relaxed).saturating_add(cost);
-            control.advance((done as f64 * 1000.0 / total).min(1.0));
+            meter.count(self.cost(unit).div_ceil(1000));
             Ok::<(), E>(())
         };
         for stage in schedule(self, units).chunk_by(|&a, &b| may_overlap(self, a, b)) {
-            stage.iter().par_bridge().try_for_each(run)?;
+            parallel::each(stage, run)?;
         }
         let seconds = start.elapsed().as_secs_f64();
         control.note(format_args!("work units: {seconds:.3} s"));
@@ -91,9 +87,10 @@ fn warn_if_long(nanoseconds: f64, more: bool, control: &Control) {
 /// the errors of the cost model cancel out of the estimated time.
 fn schedule(plan: &Plan, units: &[usize]) -> Vec<usize> {
     const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
-    let mut units = units.to_vec();
-    units.sort_by_cached_key(|&unit| (plan.unit(unit).0, GOLDEN.wrapping_mul(unit as u64)));
-    units
+    let key = |&unit: &usize| (plan.unit(unit).0, GOLDEN.wrapping_mul(unit as u64), unit);
+    let mut keyed = Vec::from_iter(units.iter().map(key));
+    keyed.sort_unstable();
+    keyed.into_iter().map(|(.., unit)| unit).collect()
 }
 
 /// Whether two units may run at the same time. Above 2^64 a tree can take so much memory that there

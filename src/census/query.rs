@@ -194,10 +194,3 @@ impl Query {
         inside.chain([self.high]).collect()
     }
 }
-
-pub(super) fn distinct<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut items: Vec<T> = items.into_iter().collect();
-    items.sort_unstable();
-    items.dedup();
-    items
-}

@@ -3,10 +3,8 @@
 use std::fmt;
 
 use super::symbols::Symbol;
-use crate::arith::{Progression, Width};
+use crate::arith::{MAX_CLASSES, Progression, Width, distinct};
 use crate::error::{Error, Result};
-
-const MAX_CLASSES: usize = 1000;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
@@ -22,7 +20,7 @@ impl Residues {
     pub(crate) fn new(modulus: u64, classes: impl IntoIterator<Item = u64>) -> Self {
         Self {
             modulus,
-            classes: super::query::distinct(classes),
+            classes: distinct(classes),
         }
     }
 

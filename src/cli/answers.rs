@@ -3,12 +3,9 @@
 //! The pool's threads take runs of numbers in turn, while this thread writes the answers that are
 //! due. So a slow number holds back only the rows after it, and memory holds one batch at most.
 
-use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use clap::ValueHint;
 use dashu_int::IBig;
@@ -18,9 +15,7 @@ use super::{Context, Failure, Outcome, args};
 use crate::cli::read::{Choice, Layout, Numbered, Numbers};
 use crate::cli::write::{Cell, Format, Heading, Output, TableWriter, quote};
 use crate::error::{Error, Result};
-
-/// How long finished rows may wait for the next one before they are sent on.
-const PATIENCE: Duration = Duration::from_millis(50);
+use crate::parallel::{self, PATIENCE};
 
 /// Where the numbers come from.
 #[derive(clap::Args)]
@@ -86,6 +81,10 @@ pub(super) trait Question: Sync {
     fn run_length(&self) -> usize;
     /// [`Error::Invalid`] refuses this number alone. Any other error ends the command.
     fn answer(&self, n: &IBig) -> Result<Self::Answer>;
+    /// The answers for a run of words, if they are had sooner together.
+    fn answer_words(&self, _words: &[u64]) -> Option<Vec<Self::Answer>> {
+        None
+    }
     fn write(
         &self,
         n: &IBig,
@@ -200,25 +199,33 @@ impl<Q: Question> Rows<'_, Q> {
         let runs: Vec<&[Numbered]> = runs
             .flat_map(|run| run.chunks(question.run_length()))
             .collect();
-        let queue = Mutex::new(runs.iter().enumerate());
-        let take = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         let answer =
             |entry: &Numbered| question.answer(entry.value.as_ref().map_err(Error::clone)?);
-
-        rayon::in_place_scope(|scope| {
-            let (sender, receiver) = mpsc::channel();
-            for sender in vec![sender; rayon::current_num_threads().min(runs.len())] {
-                scope.spawn(move |_| {
-                    while let Some((index, run)) = take()
-                        && sender
-                            .send((index, run.iter().map(answer).collect()))
-                            .is_ok()
-                    {}
-                });
+        let answer_all = |index: usize| -> Vec<Result<Q::Answer>> {
+            let word = |entry: &Numbered| u64::try_from(entry.value.as_ref().ok()?).ok();
+            let words = Option::<Vec<u64>>::from_iter(runs[index].iter().map(word));
+            match words.and_then(|words| question.answer_words(&words)) {
+                Some(answers) => answers.into_iter().map(Ok).collect(),
+                None => runs[index].iter().map(answer).collect(),
             }
-            // Once nothing can be written, the numbers in hand must not hold up the end.
-            self.write_in_order(&runs, share, receiver, locate)
-                .inspect_err(|_| control.cancel())
+        };
+        let mut index = 0;
+        let mut write = |answers: Option<Vec<_>>| {
+            if let Some(answers) = answers {
+                for (entry, answer) in runs[index].iter().zip(answers) {
+                    self.write(entry, answer, locate)?;
+                }
+                index += 1;
+                control.advance(self.done + index as f64 / runs.len() as f64 * (share - self.done));
+            }
+            if self.sent.elapsed() >= PATIENCE {
+                self.send()?;
+            }
+            Ok::<(), Failure>(())
+        };
+        // Once nothing can be written, the numbers in hand must not hold up the end.
+        parallel::in_order(0..runs.len(), runs.len(), &answer_all, |answers| {
+            write(answers).inspect_err(|_| control.cancel())
         })?;
         (self.count, self.done) = (self.count + batch.len(), share);
         Ok(self.send()?)
@@ -227,39 +234,6 @@ impl<Q: Question> Rows<'_, Q> {
     fn send(&mut self) -> io::Result<()> {
         self.sent = Instant::now();
         self.table.flush()
-    }
-
-    fn write_in_order(
-        &mut self,
-        runs: &[&[Numbered]],
-        share: f64,
-        receiver: mpsc::Receiver<(usize, Vec<Result<Q::Answer>>)>,
-        locate: Locate,
-    ) -> Result<(), Failure> {
-        let mut early = BTreeMap::new();
-        for (index, run) in runs.iter().enumerate() {
-            let answers = loop {
-                if let Some(answers) = early.remove(&index) {
-                    break answers;
-                }
-                match receiver.recv_timeout(PATIENCE) {
-                    Ok((index, answers)) => drop(early.insert(index, answers)),
-                    Err(RecvTimeoutError::Timeout) => self.send()?,
-                    Err(RecvTimeoutError::Disconnected) => return Err(Error::Cancelled.into()),
-                }
-            };
-            for (entry, answer) in run.iter().zip(answers) {
-                self.write(entry, answer, locate)?;
-            }
-            let part = (index + 1) as f64 / runs.len() as f64;
-            self.context
-                .control()
-                .advance(self.done + part * (share - self.done));
-            if self.sent.elapsed() > PATIENCE {
-                self.send()?;
-            }
-        }
-        Ok(())
     }
 
     fn write(

@@ -38,8 +38,7 @@ where
     move |text| number::parse_within(text, low, high)
 }
 
-/// The name of a format.
-/// Any format. Help shows only those that are `listed`, and a command refuses the others in its own words.
+/// The name of any format. Help shows only those that are `listed`, and a command refuses the others in its own words.
 pub(crate) fn format(listed: &[Format]) -> impl TypedValueParser<Value = Format> + use<> {
     let value = |&(format, name): &(Format, &'static str)| {
         clap::builder::PossibleValue::new(name).hide(!listed.contains(&format))

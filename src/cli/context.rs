@@ -18,12 +18,18 @@ use crate::{Backend, Control};
 pub(crate) struct Context {
     line: Vec<OsString>,
     options: Options,
+    /// The formats that the command writes.
+    offers: Vec<Format>,
     control: Control,
     started: Instant,
 }
 
 impl Context {
-    pub(super) fn new(options: Options, line: Vec<OsString>) -> Result<Self, Failure> {
+    pub(super) fn new(
+        options: Options,
+        offers: Vec<Format>,
+        line: Vec<OsString>,
+    ) -> Result<Self, Failure> {
         let started = Instant::now();
         let mut control = Control::new().backend(options.backend)?;
         let cores = || {
@@ -57,6 +63,7 @@ impl Context {
         Ok(Self {
             line,
             options,
+            offers,
             control,
             started,
         })
@@ -72,9 +79,18 @@ impl Context {
         &self.control
     }
 
-    /// The format to write, out of those that the command `offers`: that of `--format`, else that
-    /// of the output's extension, else the command's `own`, else a table or CSV.
-    pub(crate) fn format(&self, offers: &[Format], own: Option<Format>) -> Result<Format, Failure> {
+    /// The format to write: that of `--format`, else that of the output's extension, else the command's
+    /// `own`, else a table or CSV.
+    pub(crate) fn format(&self, own: Option<Format>) -> Result<Format, Failure> {
+        self.format_among(&self.offers, own)
+    }
+
+    /// The same, where the options leave only some of the command's formats.
+    pub(crate) fn format_among(
+        &self,
+        offers: &[Format],
+        own: Option<Format>,
+    ) -> Result<Format, Failure> {
         let implied = self.path().and_then(|path| Format::of_path(path, offers));
         let usual = if self.is_terminal() {
             Format::Table

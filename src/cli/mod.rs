@@ -36,8 +36,12 @@ pub use crate::keys::rsa::public_key_pem;
 pub fn run(launcher: &[OsString], arguments: &[OsString]) -> u8 {
     process::keep_scratch();
     let command = commands::described();
-    let result = options::read(command, arguments).and_then(|cli: Cli| {
-        let context = Context::new(cli.options, [launcher, arguments].concat())?;
+    let result = options::read(command, arguments).and_then(|(cli, path): (Cli, String)| {
+        let context = Context::new(
+            cli.options,
+            overview::formats(&path),
+            [launcher, arguments].concat(),
+        )?;
         // Work that cannot tell how far it is still shows the time that it has taken.
         context.control().advance(0.0);
         cli.command.run(&context)

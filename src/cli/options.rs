@@ -51,11 +51,12 @@ fn backend() -> impl TypedValueParser<Value = Backend> {
     PossibleValuesParser::new(Backend::ALL.map(Backend::name)).try_map(|name| name.parse())
 }
 
-/// Parses the arguments of a command that has the [`Options`] among its own.
+/// Parses the arguments of a command that has the [`Options`] among its own. It also gives the names of
+/// the subcommands, such as `bases hash`.
 pub(super) fn read<P: FromArgMatches>(
     command: Command,
     arguments: &[OsString],
-) -> Result<P, Failure> {
+) -> Result<(P, String), Failure> {
     if (arguments.iter()).any(|word| word.to_string_lossy().contains("PRIVATE KEY-----")) {
         return Err(Failure::new(
             "an argument holds a private key, which no command takes",
@@ -70,7 +71,12 @@ pub(super) fn read<P: FromArgMatches>(
             });
     let matches = command.try_get_matches_from(shield_negatives(arguments.iter().cloned()));
     matches
-        .and_then(|matches| P::from_arg_matches(&matches))
+        .and_then(|matches| {
+            let levels =
+                std::iter::successors(matches.subcommand(), |(_, below)| below.subcommand());
+            let path = Vec::from_iter(levels.map(|(name, _)| name)).join(" ");
+            Ok((P::from_arg_matches(&matches)?, path))
+        })
         .map_err(|error| {
             // Our parsers quote the text themselves, cut short and made printable.
             match (

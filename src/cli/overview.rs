@@ -23,7 +23,7 @@ const GROUPS: [(&str, &[&str]); 5] = [
 ];
 
 /// The formats that a command writes, with one option or another.
-fn formats(path: &str) -> Vec<Format> {
+pub(super) fn formats(path: &str) -> Vec<Format> {
     use Format::*;
 
     let tabular_and = |more: &[Format]| [Format::TABULAR, more].concat();

@@ -9,7 +9,9 @@
 //!
 //! A base that shares a factor with n fails all three, as no power of it is a unit.
 
-use crate::arith::{Natural, Ring};
+use dashu_int::UBig;
+
+use crate::arith::{Natural, Ring, SlidingWindows};
 use crate::names::named;
 
 /// One of the three tests of an odd n to a base b.
@@ -68,8 +70,36 @@ pub(crate) fn euler<R: Ring>(ring: &R, base: &R::Integer) -> bool {
 #[inline]
 pub(crate) fn strong<R: Ring>(ring: &R, base: &R::Integer) -> bool {
     let (odd, twos) = ring.modulus().split_below();
+    ends_strongly(ring, ring.pow(&ring.residue(base), &odd), twos)
+}
+
+/// The strong test to up to 64 bases: bit i speaks for base i. Their products do not wait for each other,
+/// which keeps the multiplier busy.
+pub(crate) fn strong_to_many<R: Ring>(ring: &R, bases: &[UBig]) -> u64 {
+    let (odd, twos) = ring.modulus().split_below();
+    let residues = Vec::from_iter(
+        bases
+            .iter()
+            .map(|base| ring.residue(&ring.modulus().reduce(base))),
+    );
+    let ones = vec![ring.one(); bases.len()];
+    let powers =
+        SlidingWindows::new(&odd.big()).power(ones, residues, |all, factors| match factors {
+            Some(factors) => all
+                .iter_mut()
+                .zip(factors)
+                .for_each(|(x, y)| *x = ring.mul(x, y)),
+            None => all.iter_mut().for_each(|x| *x = ring.square(x)),
+        });
+    (powers.into_iter().rev()).fold(0, |bits, x| {
+        bits << 1 | u64::from(ends_strongly(ring, x, twos))
+    })
+}
+
+/// Whether the chain that begins with this power, and has so many terms, is one that a prime could have.
+#[inline]
+fn ends_strongly<R: Ring>(ring: &R, mut power: R::Residue, twos: usize) -> bool {
     let minus_one = ring.neg(&ring.one());
-    let mut power = ring.pow(&ring.residue(base), &odd);
     if power == ring.one() || power == minus_one {
         return true;
     }

@@ -157,8 +157,8 @@ pub(crate) fn extra_strong_lucas<R: Ring>(ring: &R, p: u64) -> bool {
 }
 
 /// W_k, for the unit whose trace is `trace`.
-pub(crate) fn trace_of_power<R: Ring>(ring: &R, trace: u64, k: &R::Integer) -> R::Residue {
-    NormOne::new(ring, ring.small(trace)).power(k).0
+pub(crate) fn trace_of_power<R: Ring>(ring: &R, trace: R::Residue, k: &R::Integer) -> R::Residue {
+    NormOne::new(ring, trace).power(k).0
 }
 
 /// The unit g, known by its trace.

@@ -5,6 +5,8 @@ use super::lucas::NoParameters;
 use super::small::DIVISORS;
 use super::{LucasPair, LucasTest, PROVEN_BASES, fermat as base_tests, lucas as lucas_tests};
 use crate::arith::{Montgomery, Natural, Ring, pow_mod};
+use crate::kernel::Cpu;
+use crate::kernel::word::{self as kernel, Demand, Traces};
 
 /// Trial division by this many odd primes leaves one number in five for the first power.
 const TRIAL_DIVISORS: usize = 48;
@@ -41,25 +43,16 @@ const FIRST_FAILURES: [u64; 4] = [
 /// ```
 #[inline]
 pub fn is_prime(n: u64) -> bool {
-    by_trial(n).unwrap_or_else(|| is_prime_by_powers(&Montgomery::new(n)))
-}
-
-/// Whether n is prime, if trial division tells.
-#[inline]
-pub(crate) fn by_trial(n: u64) -> Option<bool> {
-    let passes = n > 1 && trial_flaw(n).is_none();
-    (!passes || n < TRIAL_DECIDES_BELOW).then_some(passes)
-}
-
-/// So many of the first prime bases decide n: base 2, and then some groups of three.
-#[inline]
-pub(crate) fn bases_needed(n: u64) -> usize {
-    1 + 3 * FIRST_FAILURES.partition_point(|&failure| failure <= n)
+    n > 1
+        && trial_flaw(n).is_none()
+        && (n < TRIAL_DECIDES_BELOW || is_prime_by_powers(&Montgomery::new(n)))
 }
 
 /// [`is_prime`] without the trial division, for a modulus above the bases.
 pub(crate) fn is_prime_by_powers(ring: &Montgomery) -> bool {
-    let later = &PROVEN_BASES[1..bases_needed(*Ring::modulus(ring))];
+    // Base 2 is followed by as many groups of three as there are failures up to n.
+    let groups = FIRST_FAILURES.partition_point(|failure| failure <= Ring::modulus(ring));
+    let later = &PROVEN_BASES[1..=3 * groups];
     base_tests::strong(ring, &2)
         && later
             .as_chunks()
@@ -93,6 +86,51 @@ fn passes_three(ring: &Montgomery, bases: &[u64; 3]) -> bool {
 pub(crate) fn flaw(n: u64) -> Option<Flaw> {
     trial_flaw(n)
         .or_else(|| (n >= TRIAL_DECIDES_BELOW).then(|| flaw_by_powers(&Montgomery::new(n)))?)
+}
+
+/// The [`flaw`] of each word, with the powers in vector lanes. That of 0 or 1 means nothing.
+///
+/// Lanes take the almost extra strong test, which no strong pseudoprime to base 2 below 2^64 passes either.
+/// What fails it is tested again by itself, for its flaw.
+pub(crate) fn flaws(cpu: Cpu, words: &[u64]) -> Vec<Option<Flaw>> {
+    let mut flaws = Vec::from_iter(words.iter().map(|&n| trial_flaw(n)));
+    let is_open = |&at: &usize| flaws[at].is_none() && words[at] >= TRIAL_DECIDES_BELOW;
+    let open = Vec::from_iter((0..words.len()).filter(is_open));
+    open.iter().for_each(|&at| flaws[at] = Some(Flaw::BaseTwo));
+    let numbers = Vec::from_iter(open.iter().map(|&at| words[at].into()));
+    let (mut places, mut moduli, mut traces) = (Vec::new(), Vec::new(), Vec::new());
+    for at in kernel::strong(cpu, 2, &numbers)
+        .into_iter()
+        .map(|hit| open[hit])
+    {
+        match lucas_tests::baillie(&words[at]) {
+            Ok(p) => {
+                places.push(at);
+                moduli.push(words[at]);
+                traces.push(p);
+            }
+            Err(_) => flaws[at] = flaw(words[at]),
+        }
+    }
+    let (odd_parts, mut hits) = (
+        Vec::from_iter(moduli.iter().map(|n| n.split_above().0)),
+        Vec::new(),
+    );
+    kernel::lucas(
+        cpu,
+        Traces::Own(&traces),
+        Demand::Strong,
+        &moduli,
+        &odd_parts,
+        &mut hits,
+    );
+    let mut hits = hits.into_iter().peekable();
+    for (index, at) in places.into_iter().enumerate() {
+        flaws[at] = hits
+            .next_if_eq(&index)
+            .map_or_else(|| flaw(words[at]), |_| None);
+    }
+    flaws
 }
 
 #[inline]
@@ -221,6 +259,45 @@ mod tests {
             &fibonacci(LucasTest::Frobenius),
             &[4181, 5777, 6721, 10877, 13201, 15251],
         );
+    }
+
+    /// OEIS A217719 and A001262 have composites that get as far as each half of the test.
+    #[test]
+    fn every_back_end_finds_the_flaws_of_the_scalar_test() {
+        let mut random = Random::new(25);
+        let hard = [
+            1093 * 1093,
+            3511 * 3511,
+            3_215_031_751,
+            3_825_123_056_546_413_051,
+        ];
+        let words = Vec::from_iter(
+            (0..40_000)
+                .map(|_| random.edgy().max(2))
+                .chain(hard)
+                .chain(70_000..200_000),
+        );
+        let expected = Vec::from_iter(words.iter().map(|&n| flaw(n)));
+        let odd = (words.iter().copied().chain(901..30_000)).filter(|n| n % 2 == 1 && *n > 900);
+        let (moduli, traces): (Vec<_>, Vec<_>) = odd
+            .filter_map(|n| Some((n, lucas_tests::baillie(&n).ok()?)))
+            .unzip();
+        let odd_parts = Vec::from_iter(moduli.iter().map(|n| n.split_above().0));
+        let passes = |&at: &usize| super::lucas(moduli[at], LucasTest::AlmostExtraStrong, None);
+        let passing = Vec::from_iter((0..moduli.len()).filter(passes));
+        assert!(passing.iter().any(|&at| moduli[at] == 989));
+        for cpu in Cpu::for_tests().into_iter().flat_map(Cpu::detect) {
+            let mut hits = Vec::new();
+            kernel::lucas(
+                cpu,
+                Traces::Own(&traces),
+                Demand::Strong,
+                &moduli,
+                &odd_parts,
+                &mut hits,
+            );
+            assert!(hits == passing && flaws(cpu, &words) == expected);
+        }
     }
 
     /// Baillie and Wagstaff, Lucas pseudoprimes (1980), Table 1.

@@ -134,7 +134,8 @@ impl<'a> Giveaway<'a> {
             drawn = drawn.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(1);
             for (exponent, &multiple) in below.iter().zip(multiples) {
                 let by_lucas = || {
-                    let trace = trace_of_power(&ring, drawn, &(multiple.sqr() - 1u8));
+                    let trace =
+                        trace_of_power(&ring, (&ring).small(drawn), &(multiple.sqr() - 1u8));
                     BaseFinding::of(ring.gcd(&ring.sub(&trace, &ring.small(2))), n)
                 };
                 let finding = match exponent.try_base(ring, drawn, self.control)? {

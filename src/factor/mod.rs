@@ -66,6 +66,20 @@ pub(crate) fn until_stopped(n: &UBig, control: &Control, watch: Watch) -> (Parti
     Factoring::new(u64::MAX, Threads::Pool, Some(giveaway), control).run(n, watch)
 }
 
+/// The divisors of n >= 1, each with its value of Euler's phi, in no set order.
+pub(crate) fn divisors(n: u64) -> Vec<(u64, u64)> {
+    let mut all = vec![(1, 1)];
+    for (&p, exponent) in powers(&word(n)) {
+        // Each pass over the divisors so far multiplies in one more copy of the prime.
+        let coprime = all.len();
+        for at in 0..coprime * exponent {
+            let (d, phi) = all[at];
+            all.push((d * p, phi * if at < coprime { p - 1 } else { p }));
+        }
+    }
+    all
+}
+
 /// The distinct primes of an ascending list, each with its exponent.
 pub(crate) fn powers<T: PartialEq>(primes: &[T]) -> impl Iterator<Item = (&T, usize)> {
     primes

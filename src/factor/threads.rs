@@ -1,6 +1,6 @@
 //! Where the tasks of one factorisation or one proof run.
 
-use rayon::prelude::*;
+use crate::parallel;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Threads {
@@ -25,7 +25,7 @@ impl Threads {
     ) -> Vec<U> {
         match (self, tasks) {
             (Self::One, _) | (_, [_]) => tasks.iter().map(run).collect(),
-            _ => tasks.par_iter().map(run).collect(),
+            _ => parallel::filter_map(tasks, &|task| Some(run(task))),
         }
     }
 }

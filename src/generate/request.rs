@@ -5,10 +5,8 @@ use dashu_int::UBig;
 
 use super::form::{Form, MAX_BITS};
 use super::lattice::Lattice;
-use crate::arith::{Natural, unboxed};
+use crate::arith::{MAX_CLASSES, Natural, distinct, unboxed};
 use crate::error::{Error, Result};
-
-const MAX_CLASSES: usize = 1000;
 
 /// Which primes a [`Generator`](crate::Generator) is to draw. Every prime that meets all the conditions
 /// is equally likely.
@@ -132,12 +130,8 @@ impl PrimeForm {
     /// or all its p - 1 and the exponent. Then q divides the step, so no prime of it is above twice the
     /// step plus 1. Barren classes are dropped if the range lies beyond that.
     fn lattice(&self, (low, mut high): (UBig, UBig), exponent: Option<UBig>) -> Result<Lattice> {
-        let (modulus, mut classes) = self
-            .classes
-            .clone()
-            .unwrap_or((UBig::ONE, vec![UBig::ZERO]));
-        classes.sort_unstable();
-        classes.dedup();
+        let (modulus, classes) = (self.classes.clone()).unwrap_or((UBig::ONE, vec![UBig::ZERO]));
+        let classes = distinct(classes);
         if !(1..=MAX_BITS as usize).contains(&modulus.bits()) || high.bits() > MAX_BITS as usize {
             return Err(Error::invalid(format!(
                 "the modulus is at least 1, and it and the range's end have at most {MAX_BITS} bits"

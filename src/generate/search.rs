@@ -11,7 +11,6 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use crypto_bigint::{BoxedUint, Resize};
-use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::batch::LaneBatch;
@@ -25,6 +24,7 @@ use crate::arith::Natural;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::kernel::big::{BigKernel, Mask, Secret};
+use crate::parallel;
 
 /// Streams are searched a *lot* at a time. The end of a lot wastes about one prime's work, but no
 /// result is seen before it. So a thread's share is a few seconds' worth, counted here in tests
@@ -222,7 +222,7 @@ impl PrimeSearch {
     /// One round of base-2 tests. Returns false if every stream already has a leader.
     fn screen(&mut self, hunts: &mut [Hunt]) -> Result<bool> {
         let parts = self.form.parts();
-        let mut open: Vec<(usize, &mut Hunt)> = (hunts.iter_mut().enumerate())
+        let open: Vec<(usize, &mut Hunt)> = (hunts.iter_mut().enumerate())
             .filter(|(_, hunt)| !hunt.has_leader(parts))
             .collect();
         let count = open.len();
@@ -235,17 +235,14 @@ impl PrimeSearch {
         let slots = count.next_multiple_of(self.lanes * threads);
 
         let start = Instant::now();
-        let dealt = open
-            .par_iter_mut()
-            .enumerate()
-            .map(|(turn, (index, hunt))| {
-                self.deal(*index, hunt, (slots + count - 1 - turn) / count)
-            });
-        let trials = dealt.collect::<Result<Vec<_>>>()?.concat();
+        let dealt = parallel::try_map(open.into_iter().enumerate(), |(turn, (index, hunt))| {
+            self.deal(index, hunt, (slots + count - 1 - turn) / count)
+        });
+        let trials = dealt?.concat();
         self.cost.sieving += start.elapsed();
 
         let start = Instant::now();
-        let verdicts = self.in_lanes(hunts, &trials, |batch, _| strong::to_base_2(batch))?;
+        let verdicts = self.in_lanes(hunts, &trials, &|batch, _| strong::to_base_2(batch))?;
         // From the back, so that a removal moves no place that is still to be used.
         for (trial, passed) in trials.iter().zip(verdicts).rev() {
             let hunt = &mut hunts[trial.hunt];
@@ -284,12 +281,12 @@ impl PrimeSearch {
                 return Ok(trials);
             }
             self.control.check()?;
-            let sieved = (0..pieces).into_par_iter().map(|number| {
+            let sieved = parallel::try_map(0..pieces, |number| {
                 let start = hunt.unsieved + number * piece.positions;
                 let positions = start.min(end)..(start + piece.positions).min(end);
                 self.source.survivors(hunt.stream, positions, &self.control)
             });
-            let positions = sieved.collect::<Result<Vec<_>>>()?.into_iter().flatten();
+            let positions = sieved?.into_iter().flatten();
             hunt.queue.extend(positions.map(|position| Survivor {
                 position,
                 passed: 0,
@@ -308,8 +305,8 @@ impl PrimeSearch {
             strong::to_bases(batch, &bases)
         };
         let (by_lucas, by_bases) = rayon::join(
-            || self.in_lanes(hunts, &once, |batch, _| lucas::strong(batch)),
-            || self.in_lanes(hunts, &repeated, to_random_bases),
+            || self.in_lanes(hunts, &once, &|batch, _| lucas::strong(batch)),
+            || self.in_lanes(hunts, &repeated, &to_random_bases),
         );
         hunts.iter_mut().for_each(|hunt| hunt.confirmed = true);
         for (trial, passed) in zip(once, by_lucas?).chain(zip(repeated, by_bases?)) {
@@ -350,7 +347,7 @@ impl PrimeSearch {
         &self,
         hunts: &[Hunt],
         trials: &[Trial],
-        test: impl Fn(&mut LaneBatch, &[Trial]) -> Result<Mask> + Sync,
+        test: &(dyn Fn(&mut LaneBatch, &[Trial]) -> Result<Mask> + Sync),
     ) -> Result<Vec<bool>> {
         let candidate = |trial: &Trial| {
             let hunt = &hunts[trial.hunt];
@@ -374,7 +371,7 @@ impl PrimeSearch {
                 .chunk_by(|a, b| a.0 == b.0)
                 .flat_map(|alike| alike.chunks(self.lanes)),
         );
-        let masks = batches.par_iter().map(|batch| {
+        let masks = parallel::try_map(&batches, |batch| {
             let (bits, trials) = (
                 batch[0].0,
                 Vec::from_iter(batch.iter().map(|&(_, at): &(u32, usize)| trials[at])),
@@ -397,7 +394,7 @@ impl PrimeSearch {
             test(&mut batch, &trials)
         });
         let mut verdicts = vec![true; trials.len()];
-        for (batch, mask) in zip(&batches, masks.collect::<Result<Vec<Mask>>>()?) {
+        for (batch, mask) in zip(&batches, masks?) {
             (0..)
                 .zip(*batch)
                 .for_each(|(lane, &(_, at))| verdicts[at] = mask >> lane & 1 == 1);

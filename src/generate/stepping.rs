@@ -6,21 +6,18 @@
 
 use std::f64::consts::LN_2;
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crypto_bigint::BoxedUint;
 use dashu_int::UBig;
-use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::form::Form;
 use super::source::{CandidateSource, SievePiece};
 use super::stream::Key;
-use crate::arith::inverse;
 use crate::control::Control;
 use crate::error::Result;
 use crate::kernel::big::{BigKernel, Secret};
-use crate::primes::sieve::Primes;
+use crate::primes::sieve::rough_terms;
 
 const STEP: u64 = 120;
 const RESIDUE: u64 = 23;
@@ -30,16 +27,12 @@ const RESIDUE: u64 = 23;
 const FOURTH_POWER_PER_DEPTH: u64 = 100_000;
 /// A window holds this many safe primes on average, so one search in 55 sieves a second.
 const PRIMES_PER_WINDOW: usize = 4;
-/// One task sieves by the primes in a span of this many numbers.
-const SPAN: u64 = 1 << 20;
 
 pub(super) struct Stepping {
     form: Form,
     bits: u32,
     key: Key,
     depth: u64,
-    /// For each r coprime to `STEP`, the k with k r = -1 mod `STEP`.
-    cofactors: [u64; STEP as usize],
 }
 
 impl Stepping {
@@ -52,7 +45,6 @@ impl Stepping {
             key,
             // The product of two sieving primes must be a word.
             depth: depth.min(u32::MAX.into()),
-            cofactors: std::array::from_fn(|r| inverse(r as u64, STEP).map_or(0, |x| STEP - x)),
         }
     }
 
@@ -64,22 +56,6 @@ impl Stepping {
         start.clear_bit(64);
         let offset = (STEP + RESIDUE - &start % STEP) % STEP;
         start + offset + STEP * position
-    }
-
-    /// Marks the k for which x + `STEP` k is 0 or 1 mod p, given any number congruent to x.
-    fn cross_off(&self, marks: &[AtomicU64], p: u64, x: u64) {
-        let step_inverse = (self.cofactors[(p % STEP) as usize] * p + 1) / STEP;
-        let zero = (p - x % p) * step_inverse % p;
-        let one = zero + step_inverse;
-        for mut k in [zero, if one < p { one } else { one - p }] {
-            while let Some(word) = marks.get((k / 64) as usize) {
-                // Most marks are repeats, and reading is far cheaper than an atomic write.
-                if word.load(Relaxed) >> (k % 64) & 1 == 0 {
-                    word.fetch_or(1 << (k % 64), Relaxed);
-                }
-                k += p;
-            }
-        }
     }
 }
 
@@ -99,25 +75,10 @@ impl CandidateSource for Stepping {
     }
 
     fn survivors(&self, stream: u64, positions: Range<u64>, control: &Control) -> Result<Vec<u64>> {
-        let first = self.term(stream, positions.start);
-        let words = (positions.end - positions.start).div_ceil(64);
-        let marks: Vec<AtomicU64> = (0..words).map(|_| AtomicU64::new(0)).collect();
-        (0..=self.depth / SPAN)
-            .into_par_iter()
-            .try_for_each(|span| {
-                control.check()?;
-                // `RESIDUE` is neither 0 nor 1 mod 3 or 5.
-                let (low, high) = (span * SPAN, span * SPAN + SPAN - 1);
-                let mut primes = Primes::new(low.max(7), high.min(self.depth));
-                while let Some(p) = primes.next() {
-                    let q = primes.next().unwrap_or(p);
-                    let remainder = &first % (p * q);
-                    self.cross_off(&marks, p, remainder);
-                    self.cross_off(&marks, q, remainder);
-                }
-                Ok(())
-            })?;
-        let is_clear = |k: u64| marks[(k / 64) as usize].load(Relaxed) >> (k % 64) & 1 == 0;
+        // Neither p - 1 nor p may have a small prime. `RESIDUE` sees to 3 and 5.
+        let first = self.term(stream, positions.start) - 1u8;
+        let terms = (&first, &STEP.into(), positions.end - positions.start);
+        let is_clear = rough_terms(terms, &[0, 1], self.depth, control)?;
         let start = positions.start;
         Ok(positions.filter(|&at| is_clear(at - start)).collect())
     }

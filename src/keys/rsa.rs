@@ -8,7 +8,6 @@ use der::asn1::{BitStringRef, OctetStringRef, UintRef};
 use der::pem::{LineEnding, PemLabel};
 use der::{Document, SecretDocument};
 use pkcs8::{PrivateKeyInfoRef, SubjectPublicKeyInfoRef};
-use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use crate::control::Control;
@@ -16,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::generate::batch::LaneBatch;
 use crate::generate::{Found, Generator, MAX_BITS, PrimeForm, PrimeSearch};
 use crate::kernel::big::{BigKernel, Secret};
+use crate::parallel;
 
 const MIN_BITS: u32 = 1024;
 
@@ -152,7 +152,7 @@ impl KeySearch {
         let key_of = |[p, q]: &[Found; 2]| {
             RsaKey::from_primes([&p.prime, &q.prime], &self.exponent, &self.control)
         };
-        let keys = pairs.par_iter().map(key_of).collect::<Result<Vec<_>>>()?;
+        let keys = parallel::try_map(&*pairs, key_of)?;
         let mut lot = Vec::new();
         for (mut key, pair) in keys.into_iter().zip(pairs) {
             // About one pair in 2^97 is unfit. Both streams then go on to their next prime.

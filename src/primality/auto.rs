@@ -5,13 +5,13 @@ use dashu_int::UBig;
 use super::{BaseChoice, Evidence, Verdict, forms, lucas};
 use crate::control::Control;
 use crate::criteria::small::small_divisors;
-use crate::criteria::word::{Flaw, flaw};
+use crate::criteria::word::Flaw;
 use crate::criteria::{Criterion, LucasPair, LucasTest, PROVEN_BASES, is_proven_size};
 use crate::error::Result;
 
-/// For n >= 2.
-pub(super) fn word(n: u64) -> Verdict {
-    Verdict::prime_unless(flaw(n).map(|flaw| match flaw {
+/// The verdict on a word from 2 up that has this flaw.
+pub(super) fn word(flaw: Option<Flaw>) -> Verdict {
+    Verdict::prime_unless(flaw.map(|flaw| match flaw {
         Flaw::Factor(factor) => Evidence::factor(factor),
         Flaw::BaseTwo => Evidence::Base(2u8.into()),
         Flaw::Lucas(p) => Evidence::Lucas {

@@ -2,24 +2,29 @@
 
 use dashu_int::UBig;
 use dashu_int::ops::EstimatedLog2;
-use rand_chacha::ChaCha20Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
-use rayon::prelude::*;
+use rand_chacha::rand_core::Rng;
 
 use super::answer::{Evidence, too_large};
-use crate::arith::{Natural, Ring, pow_mod_big};
+use crate::arith::{Natural, Ring, pow_mod_big, seeded};
 use crate::control::Control;
 use crate::criteria::Criterion;
-use crate::error::{Error, Result};
+use crate::criteria::fermat::strong_to_many;
+use crate::error::Result;
 use crate::kernel::big::{BigKernel, PublicLanes};
 use crate::kernel::convolution::with_long_ring;
+use crate::parallel;
 
 /// At this size Miller's test takes a million powers.
 const MILLER_BITS: usize = 1024;
-/// From this size one power is worth handing to another thread, and worth a progress report.
-const PARALLEL_BITS: usize = 256;
-/// From this size a vector of powers costs less than its lanes would, one after another.
+/// From this size the bases are worth a progress report.
+const REPORTED_BITS: usize = 256;
+/// From this size a vector of powers costs less than its lanes would in scalar code.
 const LANE_BITS: usize = 385;
+/// Below it, so many scalar powers are taken together.
+const TOGETHER: usize = 32;
+
+/// How many bases can have the strong test together, and that test. Bit i of its result speaks for base i.
+type Screen<'a> = (usize, &'a (dyn Fn(&[UBig]) -> u64 + Sync));
 
 #[derive(Clone, Copy)]
 pub(super) enum BaseChoice<'a> {
@@ -51,15 +56,25 @@ impl BaseChoice<'_> {
         criterion: Criterion,
         control: &Control,
     ) -> Result<Option<Evidence>> {
-        if n.has_bit(0) {
-            with_long_ring!(n, control.cpu(), |ring| self.search(n, control, &|base| {
-                criterion.holds(ring, &ring.modulus().reduce(base))
-            }))
-        } else {
-            self.search(n, control, &|base| {
-                pow_mod_big(base, &(n - 1u8), n).is_one()
-            })
+        if !n.has_bit(0) {
+            let passes = |base: &UBig| pow_mod_big(base, &(n - 1u8), n).is_one();
+            return self.search(n, control, &passes, (1, &|_| 0));
         }
+        let kernel = BigKernel::new(control.cpu());
+        let in_lanes = |bases: &[UBig]| {
+            PublicLanes::new(kernel, &vec![n; bases.len()])
+                .strong(bases)
+                .into()
+        };
+        with_long_ring!(n, control.cpu(), |ring| {
+            let passes = |base: &UBig| criterion.holds(ring, &ring.modulus().reduce(base));
+            let screen: Screen = match n.bits() {
+                ..LANE_BITS => (TOGETHER, &|bases| strong_to_many(ring, bases)),
+                LANE_BITS..=PublicLanes::MOST_BITS => (kernel.lanes(), &in_lanes),
+                _ => (1, &|_| 0),
+            };
+            self.search(n, control, &passes, screen)
+        })
     }
 
     fn search(
@@ -67,6 +82,7 @@ impl BaseChoice<'_> {
         n: &UBig,
         control: &Control,
         passes: &(dyn Fn(&UBig) -> bool + Sync),
+        (lanes, strong): Screen,
     ) -> Result<Option<Evidence>> {
         let (count, mut bases): (u64, Box<dyn Iterator<Item = UBig>>) = match self {
             Self::Given(bases) => (
@@ -82,32 +98,29 @@ impl BaseChoice<'_> {
         let fails = |base: &UBig| !control.is_cancelled() && !(base % n).is_zero() && !passes(base);
         // Nearly every composite fails its first base, so that one goes alone.
         let mut witness = bases.next().filter(fails);
-        if witness.is_none() && n.bits() < PARALLEL_BITS {
-            witness = bases.find(fails);
-        }
-        let kernel = BigKernel::new(control.cpu());
-        let in_lanes = n.has_bit(0) && (LANE_BITS..=PublicLanes::MOST_BITS).contains(&n.bits());
-        let lanes = if in_lanes { kernel.lanes() } else { 1 };
         // A base that passes the strong test passes every criterion. Any other is tried by itself.
-        let first_to_fail = |bases: &[UBig]| {
-            let mut passed = 0;
-            if bases.len() > 1 && !control.is_cancelled() {
-                passed = PublicLanes::new(kernel, &vec![n; bases.len()]).strong(bases);
-            }
-            let doubtful = (0..bases.len()).filter(|lane| passed >> lane & 1 == 0);
+        let try_all = |bases: &[UBig]| {
+            let passed = if bases.len() > 1 && !control.is_cancelled() {
+                strong(bases)
+            } else {
+                0
+            };
+            let mut doubtful = (0..bases.len()).filter(|lane| passed >> lane & 1 == 0);
             doubtful
-                .map(|lane| &bases[lane])
-                .find(|base| fails(base))
-                .cloned()
+                .find(|&lane| fails(&bases[lane]))
+                .map_or(Ok(()), |lane| Err(bases[lane].clone()))
         };
         let mut done = 1;
-        while witness.is_none() && n.bits() >= PARALLEL_BITS && done < count {
+        while witness.is_none() && done < count {
             control.check()?;
-            control.advance(done as f64 / count as f64);
-            let size = lanes * rayon::current_num_threads() * (8192 / n.bits()).max(1);
+            let mut size = lanes;
+            if n.bits() >= REPORTED_BITS {
+                control.advance(done as f64 / count as f64);
+                size *= rayon::current_num_threads() * (8192 / n.bits()).max(1);
+            }
             let batch: Vec<UBig> = bases.by_ref().take(size).collect();
             done += size as u64;
-            witness = batch.par_chunks(lanes).find_map_first(first_to_fail);
+            witness = parallel::each(batch.chunks(lanes), try_all).err();
         }
         // A cancelled search has passed over bases, so it must give no verdict.
         control.check()?;
@@ -118,11 +131,7 @@ impl BaseChoice<'_> {
 /// Bases drawn uniformly from 2 to n - 2. Without a seed, each n has a fresh key, so the witness for
 /// one number tells nothing of the bases for the next. With one, they depend on it and n alone.
 fn random(n: &UBig, seed: Option<&[u8; 32]>) -> Result<impl Iterator<Item = UBig> + use<>> {
-    let mut key = seed.copied().unwrap_or_default();
-    if seed.is_none() {
-        getrandom::fill(&mut key).map_err(|error| Error::Random(error.to_string()))?;
-    }
-    let mut generator = ChaCha20Rng::from_seed(key);
+    let mut generator = seeded(seed)?;
     generator.set_stream(n.rem_word(u64::MAX - 58));
     let choices = n - 3u8;
     let mut bytes = vec![0; choices.bits().div_ceil(8)];
@@ -183,7 +192,7 @@ mod tests {
                 Some(Evidence::Base(base)) => base.word(),
                 _ => None,
             };
-            for place in 0..11 {
+            for place in (0..11).chain([32, 33, 40]) {
                 let mut bases: Vec<u64> = (1..=place).map(|k| 1 << k).collect();
                 bases.extend([5, 7, 2]);
                 assert_eq!(witness(&composite, &bases), Some(5), "{backend:?}");
@@ -192,6 +201,7 @@ mod tests {
                     Some(5),
                     "{backend:?}"
                 );
+                assert_eq!(witness(&UBig::ones(101), &bases), Some(5));
                 assert_eq!(witness(&prime, &bases), None, "{backend:?}");
             }
         }

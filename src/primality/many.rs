@@ -1,17 +1,15 @@
 //! The exact test of many words at once, in vector lanes.
 
-use rayon::prelude::*;
-
 use crate::control::Control;
-use crate::criteria::PROVEN_BASES;
-use crate::criteria::word::{bases_needed, by_trial};
+use crate::criteria::word::flaws;
 use crate::error::Result;
-use crate::kernel::word::strong;
+use crate::parallel;
 
 /// So many words fill the lanes even after trial division and the first base.
 const BLOCK: usize = 1 << 12;
 
-/// [`is_prime`](crate::is_prime) for each of many words, on the vector kernels and Rayon's threads.
+/// Whether each of many words is prime, on the vector kernels and Rayon's threads. The test is a form of
+/// Baillie-PSW that no composite word passes.
 ///
 /// ```
 /// let verdicts = korselt::are_prime(&[1, 2, 3_215_031_751, u64::MAX - 58], &korselt::Control::new())?;
@@ -24,23 +22,14 @@ const BLOCK: usize = 1 << 12;
 /// [`Error::Cancelled`](crate::Error::Cancelled).
 pub fn are_prime(words: &[u64], control: &Control) -> Result<Vec<bool>> {
     let mut verdicts = vec![false; words.len()];
-    let blocks = words.par_chunks(BLOCK).zip(verdicts.par_chunks_mut(BLOCK));
-    blocks.try_for_each(|(words, verdicts)| {
-        let mut open = Vec::new();
-        for (place, &n) in words.iter().enumerate() {
-            match by_trial(n) {
-                Some(is_prime) => verdicts[place] = is_prime,
-                None => open.push(place),
-            }
-        }
-        for (passed, base) in (1..).zip(PROVEN_BASES) {
-            let numbers = Vec::from_iter(open.iter().map(|&place| words[place].into()));
-            let hits = strong(control.cpu(), base, &numbers);
-            open = hits.into_iter().map(|hit| open[hit]).collect();
-            open.retain(|&place| {
-                verdicts[place] = passed == bases_needed(words[place]);
-                !verdicts[place]
-            });
+    let blocks = words.chunks(BLOCK).zip(verdicts.chunks_mut(BLOCK));
+    parallel::each(blocks, |(words, verdicts)| {
+        for ((verdict, &n), flaw) in verdicts
+            .iter_mut()
+            .zip(words)
+            .zip(flaws(control.cpu(), words))
+        {
+            *verdict = n > 1 && flaw.is_none();
         }
         control.check()
     })?;

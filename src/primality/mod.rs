@@ -4,7 +4,7 @@ mod aks;
 mod answer;
 mod auto;
 mod bases;
-pub(crate) mod explain;
+mod explain;
 mod forms;
 mod lucas;
 mod lucas_lehmer;
@@ -32,6 +32,7 @@ pub(crate) use table::first_gap;
 
 use crate::arith::{Natural, unboxed};
 use crate::control::Control;
+use crate::criteria::word::flaw;
 use crate::criteria::{Criterion, LucasPair, LucasTest};
 use crate::error::{Error, Result};
 
@@ -173,7 +174,7 @@ impl PrimalityTest {
         };
         match (&self.method, n.word()) {
             (_, Some(0 | 1)) => Ok(Verdict::Neither),
-            (TestMethod::Auto, Some(word)) => Ok(auto::word(word)),
+            (TestMethod::Auto, Some(word)) => Ok(auto::word(flaw(word))),
             (TestMethod::LucasLehmer, _) => lucas_lehmer::test(n, control),
             (_, Some(2 | 3)) => Ok(Verdict::Prime),
             (TestMethod::Fermat, _) => probable(Criterion::Fermat, bases),
@@ -195,6 +196,21 @@ impl PrimalityTest {
                 )))
             }
         }
+    }
+
+    /// [`decide`](Self::decide) for many words at once, if the method can take them in lanes.
+    #[cfg(feature = "cli")]
+    pub(crate) fn decide_in_lanes(&self, words: &[u64]) -> Option<Vec<Verdict>> {
+        let verdict = |(&n, flaw)| {
+            if n < 2 {
+                Verdict::Neither
+            } else {
+                auto::word(flaw)
+            }
+        };
+        let flaws = || crate::criteria::word::flaws(self.control.cpu(), words);
+        matches!(self.method, TestMethod::Auto)
+            .then(|| words.iter().zip(flaws()).map(verdict).collect())
     }
 
     /// The name of the method behind a verdict on n: for `Auto`, of the one that settled it.

@@ -4,7 +4,7 @@ use crypto_bigint::BoxedUint;
 use dashu_int::UBig;
 
 use super::{PrimalityTest, TestMethod, Verdict, Witness, too_large};
-use crate::arith::Natural;
+use crate::arith::{Natural, unboxed};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::proof::{self, Certificate, CertificateFormat};
@@ -75,10 +75,10 @@ impl Prover {
     ///
     /// [`Error::Invalid`] if n has more than 4,096 bits; [`Error::Cancelled`].
     pub fn run(&self, n: impl Into<BoxedUint>) -> Result<Proof> {
-        self.decide(&UBig::from_le_bytes(&n.into().to_le_bytes()))
+        self.decide(&unboxed(n))
     }
 
-    pub(crate) fn decide(&self, n: &UBig) -> Result<Proof> {
+    fn decide(&self, n: &UBig) -> Result<Proof> {
         if n.bits() > proof::MAX_BITS {
             return Err(too_large(TestMethod::Ecpp.name(), n, proof::MAX_BITS));
         }

@@ -4,15 +4,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use dashu_int::UBig;
-use rayon::prelude::*;
 
 use super::answer::{Evidence, Verdict};
 use super::bases::BaseChoice;
-use crate::arith::Natural;
+use crate::arith::{Natural, distinct};
 use crate::control::Control;
 use crate::criteria::{Criterion, is_prime, word};
 use crate::error::{Error, Result};
 use crate::factor;
+use crate::parallel;
 
 /// Up to here a list is compared with the definition, number by number.
 const CHECKED_IN_FULL: u64 = 1_000_000;
@@ -45,9 +45,7 @@ impl PseudoprimeTable {
     /// [`Error::Invalid`] if the list is empty, holds a number that is no pseudoprime to base 2, or
     /// is seen to lack one.
     pub fn new(numbers: impl IntoIterator<Item = u64>) -> Result<Self> {
-        let mut list: Vec<u64> = numbers.into_iter().collect();
-        list.sort_unstable();
-        list.dedup();
+        let list = distinct(numbers);
         let refuse = |fault: String| {
             let list = "this is not the list of Fermat pseudoprimes to base 2 from 1";
             Err(Error::invalid(format!("{list}: {fault}")))
@@ -55,7 +53,9 @@ impl PseudoprimeTable {
         let Some(&last) = list.last() else {
             return refuse("it is empty".into());
         };
-        if let Some(n) = list.par_iter().find_first(|&&n| !is_pseudoprime(n)) {
+        if let Some(n) =
+            parallel::filter_map(&list, &|&n| (!is_pseudoprime(n)).then_some(n)).first()
+        {
             return refuse(format!("it holds {n}, which is not one"));
         }
         match first_gap(&list, last, is_pseudoprime) {

@@ -4,15 +4,15 @@
 use crypto_bigint::BoxedUint;
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
-use rayon::prelude::*;
 
-use super::sieve::{COPRIME, Primes, pieces, small_primes};
+use super::sieve::{COPRIME, Primes, pieces, rough_terms};
 use super::span::fill;
 use super::tuples::TupleSize;
 use crate::arith::{boxed, unboxed};
 use crate::control::Control;
 use crate::criteria::{is_prime, is_probable_prime};
 use crate::error::{Error, Result};
+use crate::parallel;
 
 /// The widest range that may end above 2^64. Each of its primes is tested, which takes hours.
 const WIDEST: u64 = 10_000_000_000;
@@ -98,7 +98,7 @@ pub fn primes_between(
 }
 
 /// The least prime above n.
-pub(crate) fn next(n: &UBig, control: &Control) -> Result<UBig> {
+fn next(n: &UBig, control: &Control) -> Result<UBig> {
     let later_words = u64::try_from(n).map(|n| (n..=u64::MAX).skip(1).find(|&k| is_prime(k)));
     if let Ok(Some(prime)) = later_words {
         return Ok(prime.into());
@@ -114,7 +114,7 @@ pub(crate) fn next(n: &UBig, control: &Control) -> Result<UBig> {
 }
 
 /// The greatest prime below n.
-pub(crate) fn previous(n: &UBig, control: &Control) -> Result<UBig> {
+fn previous(n: &UBig, control: &Control) -> Result<UBig> {
     if let Ok(n) = u64::try_from(n) {
         let prime = (2..n).rev().find(|&k| is_prime(k)).map(UBig::from);
         return prime.ok_or_else(|| Error::invalid("no prime is below it, since 2 is the first"));
@@ -170,20 +170,21 @@ impl ShiftedRange {
         let (low, high) = size.starts(self.low, self.high);
         // A block of longer numbers is narrower, so that its primes do not wait for long.
         let width = ((1 << 32) / self.bits().pow(2)).clamp(1 << 12, 1 << 18);
-        let mut blocks = pieces(low, high, |_| width).peekable();
-        let starts = |&(from, to): &(u64, u64)| -> Result<Vec<u64>> {
-            let candidates = self.candidates(size, from, to, control)?.into_par_iter();
-            candidates
-                .filter_map(|first| self.confirm(size, first, control))
-                .collect()
+        let starts = |(from, to)| {
+            let candidates = self.candidates(size, from, to, control)?;
+            let found = parallel::filter_map(&candidates, &|&at| self.confirm(size, at, control));
+            Ok((to - from, Result::<Vec<u64>>::from_iter(found)?))
         };
-        while blocks.peek().is_some() {
-            let round = Vec::from_iter(blocks.by_ref().take(rayon::current_num_threads()));
-            let found: Result<Vec<Vec<u64>>> = round.par_iter().map(starts).collect();
-            emit(&found?.concat())?;
-            control.advance((round[round.len() - 1].1 - low) as f64 / (high - low).max(1) as f64);
-        }
-        Ok(())
+        let (blocks, meter) = (
+            pieces(low, high, |_| width),
+            control.meter(high.saturating_sub(low)),
+        );
+        let ahead = rayon::current_num_threads() + 1;
+        parallel::in_order(blocks, ahead, &starts, |block: Option<Result<_>>| {
+            let (width, found) = block.transpose()?.unwrap_or_default();
+            meter.count(width);
+            emit(&found)
+        })
     }
 
     /// The least prime of the range, or the greatest.
@@ -195,8 +196,7 @@ impl ShiftedRange {
         let confirm = |&offset: &u64| self.confirm(TupleSize::SINGLE, offset, control);
         let found = match self.origin.bit_len() {
             ..SHARED_BITS => candidates.iter().find_map(confirm),
-            _ => (candidates.chunks(rayon::current_num_threads()))
-                .find_map(|round| round.par_iter().find_map_first(confirm)),
+            _ => parallel::each(&candidates, |at| confirm(at).map_or(Ok(()), Err)).err(),
         };
         Ok(found.transpose()?.map(|offset| &self.origin + offset))
     }
@@ -221,20 +221,15 @@ impl ShiftedRange {
         high: u64,
         control: &Control,
     ) -> Result<Vec<u64>> {
-        let mut crossed = vec![false; (high + size.diameter() - low + 1) as usize];
         // A prime p costs one division, and saves a test for each p candidates.
         let depth = ((high - low) * self.bits().pow(2) / 4096).clamp(1 << 8, 1 << 24);
-        let small = small_primes()[3..].iter().map(|&p| u64::from(p));
-        let start = &self.origin + low;
-        for p in small
-            .take_while(|&p| p <= depth)
-            .chain(Primes::new(1 << 16, depth))
-        {
-            control.check()?;
-            let multiples = crossed.iter_mut().skip(((p - &start % p) % p) as usize);
-            multiples.step_by(p as usize).for_each(|flag| *flag = true);
-        }
-        let is_left = |offset: u64| !crossed[(offset - low) as usize];
+        let terms = (
+            &(&self.origin + low),
+            &UBig::ONE,
+            high + size.diameter() - low + 1,
+        );
+        let is_rough = rough_terms(terms, &[0], depth, control)?;
+        let is_left = |offset: u64| is_rough(offset - low);
         let is_candidate = |&first: &u64| {
             COPRIME.bit(first) != 0 && size.can_start(first) && size.members(first).all(is_left)
         };

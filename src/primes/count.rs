@@ -1,16 +1,15 @@
 //! How many primes a range holds, and which prime is the nth: by the sieve or by the formula.
 
 use std::ops::RangeBounds;
-use std::sync::atomic::{AtomicU64, Ordering};
-
-use rayon::prelude::*;
+use std::sync::Mutex;
 
 use super::sieve::{Bitmap, pieces, span_width};
 use super::span::{ends, fill, fill_cost, share};
 use super::tuples::TupleSize;
 use super::{formula, sieve};
-use crate::control::Control;
+use crate::control::{Control, lock};
 use crate::error::{Error, Result};
+use crate::parallel;
 
 /// How many primes are words (OEIS A007053). It only bounds the argument of [`nth_prime`].
 pub(crate) const LAST_INDEX: u64 = 425_656_284_035_217_743;
@@ -78,25 +77,28 @@ pub(crate) fn formula_pays(low: u64, high: u64) -> bool {
 /// For `low <= high`.
 pub(crate) fn by_formula(low: u64, high: u64, control: &Control) -> Result<u64> {
     let split = formula::cost(high) / formula_cost(low, high);
-    let all = formula::pi(high, &formula::part(control, 0.0, split))?;
-    Ok(all - formula::pi(low.saturating_sub(1), &formula::part(control, split, 1.0))?)
+    let all = formula::pi(high, &control.part(0.0, split))?;
+    Ok(all - formula::pi(low.saturating_sub(1), &control.part(split, 1.0))?)
 }
 
 /// The number of tuples from `low` to `high`, with the spans shared out among threads.
 pub(crate) fn by_sieve(low: u64, high: u64, size: TupleSize, control: &Control) -> Result<u64> {
     let (low, high) = size.starts(low, high);
-    let done = AtomicU64::new(0);
-    let count = |bitmap: &mut Bitmap, (from, to)| {
-        size.fill(bitmap, from, to, control)?;
-        let done = done.fetch_add(to - from, Ordering::Relaxed) + (to - from);
-        control.advance(done as f64 / (high - low).max(1) as f64);
-        Ok(bitmap.count(control.cpu()))
-    };
-    let share = share(low, high);
-    pieces(low, high, |start| span_width(start).min(share))
-        .par_bridge()
-        .map_init(Bitmap::default, count)
-        .try_reduce(|| 0, |a, b| Ok(a + b))
+    let (meter, share) = (control.meter(high.saturating_sub(low)), share(low, high));
+    // The bitmaps that are not in use, and the count so far.
+    let shared = Mutex::new((Vec::<Bitmap>::new(), 0));
+    let spans = pieces(low, high, |start| span_width(start).min(share));
+    parallel::each(spans, |(from, to)| {
+        let mut bitmap = lock(&shared).0.pop().unwrap_or_default();
+        size.fill(&mut bitmap, from, to, control)?;
+        let count = bitmap.count(control.cpu());
+        meter.count(to - from);
+        let mut shared = lock(&shared);
+        shared.0.push(bitmap);
+        shared.1 += count;
+        Ok(())
+    })?;
+    Ok(lock(&shared).1)
 }
 
 /// The number of primes from `low` to `high`, sieved on the calling thread.
@@ -136,7 +138,7 @@ fn nth_from(n: u64, guess: u64, control: &Control) -> Result<u64> {
     const FEW: u64 = 1 << 16;
 
     let (mut x, mut count) = (guess, count_primes(..=guess, control)?);
-    let quiet = formula::part(control, 1.0, 1.0);
+    let quiet = control.part(1.0, 1.0);
     // Each move aims at a point a little before the prime, by the density of the primes near x.
     while count >= n || n - count > FEW {
         let gap = (x.max(FEW) as f64).ln();

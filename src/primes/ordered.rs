@@ -1,10 +1,9 @@
 //! Lists primes in parallel, yet in order and in bounded memory.
 //!
-//! A round sieves one span for each thread. Its primes are then turned into text a few runs at a
-//! time, while the calling thread writes the runs before them.
+//! A round sieves one span for each thread. Its primes are then turned into text run by run,
+//! while the calling thread writes the runs before them.
 
 use dashu_int::UBig;
-use rayon::prelude::*;
 
 use super::beyond::ShiftedRange;
 use super::count::by_sieve;
@@ -12,6 +11,7 @@ use super::span::share;
 use super::tuples::TupleSize;
 use crate::control::Control;
 use crate::error::Error;
+use crate::parallel;
 use crate::primes::sieve::{Bitmap, linear, pieces, span_width};
 
 /// The most spans that are held at once. More would only wait for the one writer.
@@ -20,8 +20,8 @@ const MOST_SPANS: usize = 8;
 /// The words of a run, which make some hundred kilobytes of text.
 const RUN: usize = 1 << 11;
 
-/// The runs that are rendered together, for each span of a round.
-const RUNS_PER_SPAN: usize = 4;
+/// The runs that are rendered ahead, for each span of a round.
+const RUNS_PER_SPAN: usize = 8;
 
 /// The primes of a range, which are either still to be found or all in memory.
 pub(crate) enum PrimeSource {
@@ -102,37 +102,22 @@ fn list<T: Send, E: From<Error>>(
     let width = |start| widths.next().unwrap_or(span_width(start).min(share));
     let mut spans = pieces(low, high, width).peekable();
     let mut bitmaps = vec![Bitmap::default(); ways];
-    let buffers = || Vec::from_iter((0..ways * RUNS_PER_SPAN).map(|_| Vec::new()));
-    let (mut ready, mut next) = (buffers(), buffers());
     while spans.peek().is_some() {
-        let round: Vec<(u64, u64)> = spans.by_ref().take(ways).collect();
-        (bitmaps.par_iter_mut().zip(&round))
-            .try_for_each(|(bitmap, &(from, to))| size.fill(bitmap, from, to, control))?;
-        let mut runs = bitmaps[..round.len()]
+        let round = Vec::from_iter(spans.by_ref().take(ways));
+        let fill = |(bitmap, &(from, to))| size.fill(bitmap, from, to, control);
+        parallel::each(bitmaps.iter_mut().zip(&round), fill)?;
+        let runs = bitmaps[..round.len()]
             .iter()
             .flat_map(|bitmap| bitmap.runs(RUN));
-        let mut waiting = 0;
-        loop {
+        let rendered = |run| {
+            let mut buffer = Vec::new();
+            Iterator::for_each(run, |prime| render(prime, &mut buffer));
+            buffer
+        };
+        parallel::in_order(runs, RUNS_PER_SPAN * ways, &rendered, |buffer| {
             control.check()?;
-            let batch: Vec<_> = runs.by_ref().take(next.len()).collect();
-            let rendered = batch.len();
-            rayon::in_place_scope(|scope| {
-                for (run, buffer) in batch.into_iter().zip(&mut next) {
-                    scope.spawn(|_| {
-                        // A local vector, since neighbouring ones share a cache line.
-                        let mut local = std::mem::take(buffer);
-                        local.clear();
-                        run.for_each(|prime| render(prime, &mut local));
-                        *buffer = local;
-                    });
-                }
-                ready[..waiting].iter().try_for_each(|buffer| emit(buffer))
-            })?;
-            (ready, next, waiting) = (next, ready, rendered);
-            if waiting == 0 {
-                break;
-            }
-        }
+            emit(&buffer.unwrap_or_default())
+        })?;
         control.advance((round[round.len() - 1].1 - low) as f64 / (high - low).max(1) as f64);
     }
     Ok(())

@@ -1,11 +1,9 @@
 //! A certificate of primality, and the verdict on one.
 
 use std::fmt;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crypto_bigint::BoxedUint;
 use dashu_int::UBig;
-use rayon::prelude::*;
 
 use super::step::Inference;
 use super::{text, verify};
@@ -13,6 +11,7 @@ use crate::arith::{Natural, boxed};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::names::named;
+use crate::parallel;
 
 /// The claim that a number is prime, with a proof that [`verify`](Self::verify) can check. It prints
 /// as the text that it was written or read as.
@@ -111,20 +110,16 @@ impl Certificate {
         // A step takes about the cube of its length, and is counted in units that cannot overflow.
         let work =
             |step: &Inference| step.n.as_ubig().map_or(0, |n| n.bits() / 256).pow(3) / 64 + 1;
-        let total: f64 = steps.iter().map(|step| work(step) as f64).sum();
-        let done = AtomicUsize::new(0);
-        let failed = steps
-            .par_iter()
-            .enumerate()
-            .find_map_first(|(index, step)| {
-                let checked = verify::step(step, control);
-                control.advance(
-                    (done.fetch_add(work(step), Ordering::Relaxed) + work(step)) as f64 / total,
-                );
-                checked.err().map(|condition| (Some(index), condition))
-            });
+        let meter = control.meter(steps.iter().map(|step| work(step) as u64).sum());
+        let checked = parallel::each(steps.iter().enumerate(), |(index, step)| {
+            verify::step(step, control).map_err(|condition| (Some(index), condition))?;
+            meter.count(work(step) as u64);
+            Ok(())
+        });
         control.check()?;
-        let failed = failed.or_else(|| verify::links(n.as_ibig(), steps, *linkage).err());
+        let failed = checked
+            .and_then(|()| verify::links(n.as_ibig(), steps, *linkage))
+            .err();
         Ok(match failed {
             None => Validity::Prime,
             Some((Some(index), condition)) => {

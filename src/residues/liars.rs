@@ -10,13 +10,13 @@
 
 use crypto_bigint::BoxedUint;
 use dashu_int::UBig;
-use rayon::prelude::*;
 
 use crate::arith::{Montgomery, Natural, Ring, boxed, pow_mod_big, unboxed, with_ring};
 use crate::control::Control;
 use crate::criteria::Criterion;
 use crate::error::{Error, Result};
 use crate::factor;
+use crate::parallel;
 
 /// The Fermat liars are built and sorted in memory if they take up to this many words.
 const BUILT_WORDS: usize = 1 << 21;
@@ -102,7 +102,7 @@ impl Liars {
             return Err(Error::invalid("there are too many liars to hold in memory"));
         }
         let mut all = Vec::new();
-        self.each::<Error>(criterion, control, |run| {
+        self.each::<Error>(criterion, control, &mut |run| {
             all.extend(run.iter().map(boxed));
             Ok(())
         })?;
@@ -141,17 +141,18 @@ impl Liars {
         &self,
         criterion: Criterion,
         control: &Control,
-        mut deliver: impl FnMut(&[UBig]) -> Result<(), E>,
+        deliver: &mut dyn FnMut(&[UBig]) -> Result<(), E>,
     ) -> Result<(), E> {
         let most = BUILT_WORDS / self.n.bits().div_ceil(64);
         if self.by_formula(Criterion::Fermat) <= most.into() {
             let all = self.fermat_liars();
             for (index, span) in all.chunks(SPAN).enumerate() {
                 control.advance((index * SPAN) as f64 / all.len() as f64);
-                let liars: Vec<UBig> = with_ring!(&self.n, |ring| {
-                    let lies = |base: &&UBig| criterion.holds(ring, &ring.modulus().reduce(base));
-                    span.par_iter().filter(lies).cloned().collect()
-                });
+                let liars = with_ring!(&self.n, |ring| parallel::filter_map(span, &|base| {
+                    criterion
+                        .holds(ring, &ring.modulus().reduce(base))
+                        .then(|| base.clone())
+                }));
                 control.check()?;
                 deliver(&liars)?;
             }
@@ -167,12 +168,9 @@ impl Liars {
         for low in (1..n).step_by(SPAN) {
             control.check()?;
             control.advance(low as f64 / n as f64);
-            let span = (low..n.min(low + SPAN as u64)).into_par_iter();
-            let liars: Vec<UBig> = span
-                .filter(|base| criterion.holds(&ring, base))
-                .map(UBig::from)
-                .collect();
-            deliver(&liars)?;
+            let span = Vec::from_iter(low..n.min(low + SPAN as u64));
+            let lie = |base: &u64| criterion.holds(&ring, base).then(|| UBig::from(*base));
+            deliver(&parallel::filter_map(&span, &lie))?;
         }
         Ok(())
     }
@@ -204,7 +202,7 @@ impl Liars {
                 liars.push(&liars[index] * &step % n);
             }
         }
-        liars.par_sort_unstable();
+        liars.sort_unstable();
         liars
     }
 }
@@ -225,7 +223,9 @@ mod tests {
             all.extend_from_slice(run);
             Ok(())
         };
-        liars.each(criterion, &Control::new(), gather).unwrap();
+        liars
+            .each(criterion, &Control::new(), &mut { gather })
+            .unwrap();
         all
     }
 

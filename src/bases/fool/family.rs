@@ -18,7 +18,7 @@ use std::f64::consts::LN_2;
 
 use dashu_int::UBig;
 
-use crate::arith::{Natural, jacobi};
+use crate::arith::{Natural, distinct, jacobi};
 use crate::factor;
 
 /// The factors of n are k t + 1 for these k.
@@ -74,9 +74,7 @@ impl Conditions {
                 .collect()
         };
         let by_base: Vec<Vec<u64>> = bases.iter().map(binding).collect();
-        let mut primes = by_base.concat();
-        primes.sort_unstable();
-        primes.dedup();
+        let primes = distinct(by_base.concat());
         let modulus_bits = primes.iter().scan(UBig::from(PERIOD), |modulus, &q| {
             *modulus *= q;
             Some(modulus.bits())
@@ -97,10 +95,7 @@ impl Conditions {
         // The loose primes of one base can share one test, that of their product.
         let product =
             |primes: &Vec<u64>| primes.iter().filter(|q| Some(*q) > fixed.last()).product();
-        let mut tested: Vec<u64> = self.by_base.iter().map(product).collect();
-        tested.retain(|&m| m > 1);
-        tested.sort_unstable();
-        tested.dedup();
+        let mut tested: Vec<u64> = distinct(self.by_base.iter().map(product).filter(|&m| m > 1));
         if loose.len() < tested.len() {
             tested = loose.to_vec();
         }

@@ -10,24 +10,21 @@ mod family;
 mod tests;
 mod triples;
 
-use std::ops::ControlFlow;
-
 use candidates::Candidates;
 use crypto_bigint::BoxedUint;
 use dashu_int::UBig;
 use family::Conditions;
-use rand_chacha::ChaCha20Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
-use rayon::prelude::*;
+use rand_chacha::rand_core::Rng;
 use triples::Triples;
 
 use super::check_bases;
 use super::pairs::scout;
-use crate::arith::{Big, boxed};
+use crate::arith::{Big, boxed, distinct, seeded};
 use crate::census::exact::factors;
 use crate::control::Control;
 use crate::criteria::fermat::strong;
 use crate::error::{Error, Result};
+use crate::parallel;
 
 /// A size is refused if one result would take more terms than this, about a minute's sieving.
 const MOST_TERMS: f64 = 4e9;
@@ -36,6 +33,9 @@ const EASY_TERMS: f64 = 6e7;
 /// The pairs of a larger size take seconds, and only few bases leave them a chance.
 const QUICK_PAIR_BITS: u32 = 56;
 const FEW_BASES: usize = 10;
+
+/// Takes a result, and says whether more are wanted.
+type Take<'a, T> = &'a mut dyn FnMut(T) -> bool;
 
 /// Constructs composites that Miller-Rabin with a given set of bases calls prime.
 ///
@@ -88,11 +88,8 @@ impl Forger {
 
     /// From 1 to 1,000 bases, each at least 2. Their order and repeats do not matter.
     pub fn new(bases: impl IntoIterator<Item = u64>) -> Self {
-        let mut bases: Vec<u64> = bases.into_iter().collect();
-        bases.sort_unstable();
-        bases.dedup();
         Self {
-            bases,
+            bases: distinct(bases),
             bits: None,
             count: 1,
             seed: None,
@@ -149,8 +146,13 @@ impl Forger {
         }
     }
 
-    /// Hands `deliver` the numbers one by one. If the size is too small, it gets none of them.
-    pub(crate) fn each<E: From<Error>>(
+    /// Hands `deliver` the numbers of [`run`](Self::run) as they are found. If the size is too small, it
+    /// gets none of them.
+    ///
+    /// # Errors
+    ///
+    /// As for [`run`](Self::run), and the first error of `deliver`.
+    pub fn each<E: From<Error>>(
         &self,
         mut deliver: impl FnMut(Forgery) -> Result<(), E>,
     ) -> Result<(), E> {
@@ -161,19 +163,16 @@ impl Forger {
             None => self.sure_size(&conditions, (8..).step_by(8))?,
         };
         let is_sure = self.is_sure(&conditions, bits);
-        let (mut held, mut missing) = (Vec::new(), self.count);
-        let take = |forgery| {
+        let (mut held, mut missing, mut ending) = (Vec::new(), self.count, Ok(()));
+        let mut take = |forgery| {
             held.push(forgery);
             missing -= 1;
-            if !is_sure && missing > 0 {
-                return ControlFlow::Continue(());
+            if is_sure || missing == 0 {
+                ending = held.drain(..).try_for_each(&mut deliver);
             }
-            match held.drain(..).try_for_each(&mut deliver) {
-                Ok(()) if missing > 0 => ControlFlow::Continue(()),
-                ending => ControlFlow::Break(ending),
-            }
+            ending.is_ok() && missing > 0
         };
-        if let ControlFlow::Break(ending) = self.search(&conditions, bits, take)? {
+        if self.search(&conditions, bits, &mut take)? {
             return ending;
         }
         let enough = self.next_size(&conditions, bits)?;
@@ -189,24 +188,14 @@ impl Forger {
         .into())
     }
 
-    /// Hands `take` each number of this size that the search finds.
-    fn search<B>(
-        &self,
-        conditions: &Conditions,
-        bits: u32,
-        mut take: impl FnMut(Forgery) -> ControlFlow<B>,
-    ) -> Result<ControlFlow<B>> {
-        let take = |primes: Vec<UBig>| {
+    /// Hands `take` each number of this size that the search finds, for as long as it asks for more.
+    /// Each search says whether `take` has had enough.
+    fn search(&self, conditions: &Conditions, bits: u32, take: Take<Forgery>) -> Result<bool> {
+        let take = &mut |primes: Vec<UBig>| {
             let n: UBig = primes.iter().product();
             let ring = Big::new(&n);
-            match self
-                .bases
-                .par_iter()
-                .all(|&base| strong(&&ring, &base.into()))
-            {
-                true => take(Forgery { n, primes }),
-                false => ControlFlow::Continue(()),
-            }
+            let test = |&base: &u64| strong(&&ring, &base.into()).then_some(()).ok_or(());
+            parallel::each(&self.bases, test).is_err() || take(Forgery { n, primes })
         };
         match bits {
             ..=64 => self.each_pair(bits, take),
@@ -223,15 +212,11 @@ impl Forger {
         };
         for bits in (above + 1..sure).filter(is_quick) {
             let mut missing = self.count;
-            let count = |_| {
+            let mut count = |_| {
                 missing -= 1;
-                if missing > 0 {
-                    ControlFlow::Continue(())
-                } else {
-                    ControlFlow::Break(())
-                }
+                missing > 0
             };
-            if self.search(conditions, bits, count)?.is_break() {
+            if self.search(conditions, bits, &mut count)? {
                 return Ok(bits);
             }
         }
@@ -277,23 +262,11 @@ impl Forger {
         })
     }
 
-    fn random(&self) -> Result<ChaCha20Rng> {
-        let mut seed = self.seed.unwrap_or_default();
-        if self.seed.is_none() {
-            getrandom::fill(&mut seed).map_err(|error| Error::Random(error.to_string()))?;
-        }
-        Ok(ChaCha20Rng::from_seed(seed))
-    }
-
     /// Hands `take` the primes of each likely failure of this size: upwards from a random start,
     /// and then from the bottom up to that start.
-    fn each_pair<B>(
-        &self,
-        bits: u32,
-        mut take: impl FnMut(Vec<UBig>) -> ControlFlow<B>,
-    ) -> Result<ControlFlow<B>> {
+    fn each_pair(&self, bits: u32, take: Take<Vec<UBig>>) -> Result<bool> {
         let low = 1u128 << bits.saturating_sub(1);
-        let start = low + u128::from(self.random()?.next_u64()) % low;
+        let start = low + u128::from(seeded(self.seed.as_ref())?.next_u64()) % low;
         // The rarer forms are scouted to the end of a slice for each result, so it is kept short:
         // the lesser prime moves by about 2^20.
         let slice = 1u128 << (bits / 2 + 22);
@@ -305,35 +278,39 @@ impl Forger {
                 next = failure.map_or(range.end, |n| n + 1);
                 scouted += next - range.start;
                 self.control.advance(scouted as f64 / low as f64);
-                if let Some(n) = failure
-                    && let flow = take(factors(n).into_iter().map(UBig::from).collect())
-                    && flow.is_break()
+                if failure.is_some_and(|n| !take(factors(n).into_iter().map(UBig::from).collect()))
                 {
-                    return Ok(flow);
+                    return Ok(true);
                 }
             }
         }
-        Ok(ControlFlow::Continue(()))
+        Ok(false)
     }
 
     /// Hands `take` the primes of each constructed number, unless the search is hopeless.
-    fn each_triple<B>(
+    fn each_triple(
         &self,
         conditions: &Conditions,
         bits: u32,
-        take: impl FnMut(Vec<UBig>) -> ControlFlow<B>,
-    ) -> Result<ControlFlow<B>> {
+        take: Take<Vec<UBig>>,
+    ) -> Result<bool> {
         let construction = conditions.at(bits);
         let terms = construction.terms_per_result();
         if terms > MOST_TERMS || construction.supply() < (self.count as f64 - 0.9) / 4.0 {
-            return Ok(ControlFlow::Continue(()));
+            return Ok(false);
         }
         self.control.note(format_args!(
             "bits: {bits}, conditions fixed: {}, tested: {}, terms for each result: {terms:.0}",
             construction.fixed.len(),
             construction.tested.len()
         ));
-        let candidates = Candidates::new(&construction, &mut self.random()?);
-        Triples::new(&construction, candidates, self.count, &self.control).each(take)
+        let candidates = Candidates::new(&construction, &mut seeded(self.seed.as_ref())?);
+        let triples = Triples {
+            construction: &construction,
+            candidates,
+            count: self.count,
+            control: &self.control,
+        };
+        triples.each(take)
     }
 }

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use rand_chacha::ChaCha20Rng;
+use rand_chacha::rand_core::SeedableRng;
+
 use super::*;
 use crate::arith::{Natural, pow_mod_big};
 use crate::kernel::Cpu;

@@ -7,22 +7,20 @@
 //!
 //! The lengths and the depth that are chosen here change the time, and never the results.
 
-use std::ops::ControlFlow;
-
 use crypto_bigint::BoxedUint;
 use dashu_int::UBig;
-use rayon::prelude::*;
 
 use super::candidates::{Candidates, ClassStretch};
 use super::family::{Construction, MULTIPLIERS, agrees, factors};
-use crate::arith::{Natural, inverse, mul_mod};
+use crate::arith::{Natural, mul_mod};
 use crate::control::Control;
 use crate::criteria::is_probable_prime;
 use crate::error::Result;
 use crate::generate::batch::LaneBatch;
 use crate::generate::strong::to_base_2;
 use crate::kernel::big::BigKernel;
-use crate::primes::sieve::Primes;
+use crate::parallel;
+use crate::primes::sieve::rough_terms;
 
 /// The least and the most terms that a thread sieves at once. Each takes a byte.
 const TERMS: (f64, f64) = (16_384.0, 8_388_608.0);
@@ -33,37 +31,20 @@ const PRIME_COST: f64 = 250.0;
 /// The product of two residues of a sieving prime must be a word.
 const MAX_DEPTH: f64 = 4e9;
 
+/// A search that is tuned for `count` results.
 pub(super) struct Triples<'a> {
-    construction: &'a Construction<'a>,
-    candidates: Candidates,
-    count: u64,
-    control: &'a Control,
+    pub(super) construction: &'a Construction<'a>,
+    pub(super) candidates: Candidates,
+    pub(super) count: u64,
+    pub(super) control: &'a Control,
 }
 
 /// A term that the sieve has left: its stretch, and its place there.
 type SievedTerm<'a> = (&'a ClassStretch, u32);
 
-impl<'a> Triples<'a> {
-    /// A search that is tuned for `count` results.
-    pub(super) fn new(
-        construction: &'a Construction,
-        candidates: Candidates,
-        count: u64,
-        control: &'a Control,
-    ) -> Self {
-        Self {
-            construction,
-            candidates,
-            count,
-            control,
-        }
-    }
-
-    /// Hands `take` the primes of each result, until it has enough or there are no more.
-    pub(super) fn each<B>(
-        mut self,
-        mut take: impl FnMut(Vec<UBig>) -> ControlFlow<B>,
-    ) -> Result<ControlFlow<B>> {
+impl Triples<'_> {
+    /// Hands `take` the primes of each result, and says whether it has had enough.
+    pub(super) fn each(mut self, take: super::Take<Vec<UBig>>) -> Result<bool> {
         let threads = rayon::current_num_threads();
         let per_result = self.construction.terms_per_result();
         let share =
@@ -78,17 +59,16 @@ impl<'a> Triples<'a> {
                 stretches.push(stretch);
             }
             if stretches.is_empty() {
-                return Ok(ControlFlow::Continue(()));
+                return Ok(false);
             }
-            let sieved = stretches.par_iter().map(|stretch| self.survivors(stretch));
-            let survivors = sieved.collect::<Result<Vec<_>>>()?.concat();
+            let survivors = parallel::try_map(&stretches, |own| self.survivors(own))?.concat();
             for wave in survivors.chunks(TASK * threads) {
-                let tasks = wave.par_chunks(TASK).map(|task| self.prime_triples(task));
+                let tasks = parallel::try_map(wave.chunks(TASK), |task| self.prime_triples(task))?;
                 fruitless += terms as f64 * wave.len() as f64 / survivors.len() as f64;
-                for primes in tasks.collect::<Result<Vec<_>>>()?.concat() {
+                for primes in tasks.concat() {
                     (found, fruitless) = (found + 1.0, 0.0);
-                    if let ControlFlow::Break(end) = take(primes) {
-                        return Ok(ControlFlow::Break(end));
+                    if !take(primes) {
+                        return Ok(true);
                     }
                 }
                 // The open result counts for the chance that a search as long has ended.
@@ -117,24 +97,11 @@ impl<'a> Triples<'a> {
     /// The terms that meet the tested conditions, and whose factors have no small prime.
     fn survivors<'s>(&self, stretch: &'s ClassStretch) -> Result<Vec<SievedTerm<'s>>> {
         let (first, step) = (&stretch.first, self.candidates.step());
-        let mut is_out = vec![false; stretch.terms as usize];
-        for p in Primes::new(7, self.depth(stretch.terms)) {
-            self.control.check()?;
-            // A fixed prime divides the step, and no factor.
-            let Some(reciprocal) = inverse(45 * (step % p), p) else {
-                continue;
-            };
-            let scaled = 45 * (first % p);
-            for k in MULTIPLIERS {
-                // p divides k (first + step u) + 1 when 45 step u = -(45 first + 45/k).
-                let least = (p - (scaled + 45 / k) % p) * reciprocal % p;
-                for u in (least..stretch.terms).step_by(p as usize) {
-                    is_out[u as usize] = true;
-                }
-            }
-        }
-        let mut places: Vec<u32> = (0..stretch.terms as u32).collect();
-        places.retain(|&u| !is_out[u as usize]);
+        // A prime divides k t + 1 when it divides 45 t + 45/k. A fixed one divides the step, and no factor.
+        let scaled = (&(first * 45u8), &(step * 45u8), stretch.terms);
+        let (offsets, depth) = (MULTIPLIERS.map(|k| 45 / k), self.depth(stretch.terms));
+        let is_rough = rough_terms(scaled, &offsets, depth, self.control)?;
+        let mut places = Vec::from_iter((0..stretch.terms as u32).filter(|&u| is_rough(u.into())));
         for &m in &self.construction.tested {
             let (first, step) = (u128::from(first % m), step % m);
             let residue = |u: u32| (first + u128::from(mul_mod(step, u.into(), m))) % u128::from(m);

@@ -1,11 +1,11 @@
 //! A finished list of pseudoprimes, which takes the place of a census.
 
-use rayon::prelude::*;
-
+use crate::arith::distinct;
 use crate::bases::pairs::scout;
 use crate::control::Control;
 use crate::criteria::{is_prime, word};
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::primality::first_gap;
 
 /// The numbers that are checked together.
@@ -23,7 +23,7 @@ pub(super) fn strong_ones(
             "this is not the list of pseudoprimes to base {base} below {below}: {fault}"
         )))
     };
-    let is_strong = |n: u64| n % 2 == 1 && word::strong(n, base);
+    let is_strong = |n: u64| word::strong(n, base);
     let (mut numbers, mut list) = (
         numbers.filter(|&n| u128::from(n) < below).peekable(),
         Vec::new(),
@@ -31,16 +31,15 @@ pub(super) fn strong_ones(
     while numbers.peek().is_some() {
         control.check()?;
         let batch = Vec::from_iter(numbers.by_ref().take(BATCH));
-        if let Some(n) = batch
-            .par_iter()
-            .find_first(|&&n| n < 4 || !word::fermat(n, base) || is_prime(n))
-        {
+        let is_alien = |&n: &u64| n < 4 || !word::fermat(n, base) || is_prime(n);
+        if let Some(n) = parallel::filter_map(&batch, &|n| is_alien(n).then_some(*n)).first() {
             return refuse(format!("it holds {n}, which is not one"));
         }
-        list.par_extend(batch.into_par_iter().filter(|&n| is_strong(n)));
+        list.extend(parallel::filter_map(&batch, &|&n| {
+            is_strong(n).then_some(n)
+        }));
     }
-    list.par_sort_unstable();
-    list.dedup();
+    let list = distinct(list);
     // A list that ends too early lacks the next product of a likely form.
     let next = scout(
         &[base],

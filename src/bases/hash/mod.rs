@@ -16,7 +16,6 @@ mod tests;
 
 use std::collections::{BTreeSet, HashSet};
 
-use rayon::prelude::*;
 pub use table::HashedTest;
 use table::{TRIAL_PRIMES, bucket};
 
@@ -25,6 +24,7 @@ use super::screen::{BaseScreen, MAX_BASE};
 use super::{check_bases, joint_census, passes, skipping_failures, strong_to};
 use crate::control::{Control, humane};
 use crate::error::{Error, Result};
+use crate::parallel;
 
 /// The bases that are screened at once, at most. A bucket begins with fewer, as it may need few.
 const BLOCK: u64 = 1 << 14;
@@ -225,10 +225,9 @@ impl HashSearch {
             let own = (self.with.is_empty())
                 .then(|| self.failures(&[base], self.control.silent()))
                 .transpose()?;
-            let all = own.as_deref().unwrap_or(composites).par_iter();
-            passed += all
-                .filter(|&&n| self.looks_up(n) && passes(n, base))
-                .count();
+            let is_let_through = |&n: &u64| (self.looks_up(n) && passes(n, base)).then_some(());
+            passed +=
+                parallel::filter_map(own.as_deref().unwrap_or(composites), &is_let_through).len();
         }
         let buckets = passed / TYPICAL_BASES.len() * 3 / 2 / self.max_base.ilog2() as usize;
         Ok(buckets.next_power_of_two().min(Self::MAX_BUCKETS as usize) as u32)
@@ -266,8 +265,9 @@ impl HashSearch {
             // Batches double, as the first censuses teach the most.
             let size = counted.len().clamp(1, BATCH);
             let batch: Vec<u64> = wanted.into_iter().take(size).collect();
-            let censuses = (batch.par_iter()).map(|&base| self.failures(&[base], silent.clone()));
-            for failures in censuses.collect::<Result<Vec<_>>>()? {
+            for failures in
+                parallel::try_map(&batch, |&base| self.failures(&[base], silent.clone()))?
+            {
                 pools.add(&failures);
             }
             counted.extend(batch);
@@ -348,14 +348,18 @@ impl<'a> BucketPools<'a> {
         let HashSearch {
             max_base, control, ..
         } = self.search;
-        let buckets = self.buckets.par_iter_mut();
-        let stuck = buckets.position_first(|bucket| !bucket.advance(*max_base, control));
+        let stuck = parallel::each(self.buckets.iter_mut().enumerate(), |(index, bucket)| {
+            bucket
+                .advance(*max_base, control)
+                .then_some(())
+                .ok_or(index)
+        });
         control.check()?;
-        stuck.map_or(Ok(()), |index| {
-            Err(Error::Exhausted(format!(
+        stuck.map_err(|index| {
+            Error::Exhausted(format!(
                 "no base up to {max_base} serves bucket {index}: use more buckets, or allow larger \
                  bases"
-            )))
+            ))
         })
     }
 }

@@ -4,14 +4,13 @@
 //! With several free bases, each base has a row with a bit for each number, and a set's failures are
 //! the AND of its rows. With one free base, the [`BaseScreen`] sieves the bases by their residues.
 
-use rayon::prelude::*;
-
 use super::shortlist::Shortlist;
 use super::{BaseSearch, binomial};
 use crate::bases::passes;
 use crate::bases::screen::BaseScreen;
 use crate::control::Control;
 use crate::error::Result;
+use crate::parallel;
 
 /// The bases that are sieved at once. Their marks fill half a megabyte, which fits the L2 cache.
 const BLOCK: u64 = 1 << 18;
@@ -43,7 +42,7 @@ fn by_residues(
     let screen = BaseScreen::new(pool, search.max_base);
     let blocks = (search.max_base - 1).div_ceil(BLOCK);
     let meter = control.meter(blocks);
-    (0..blocks).into_par_iter().try_for_each(|block| {
+    parallel::each(0..blocks, |block| {
         if list.is_given_up() {
             return Ok(());
         }
@@ -72,7 +71,7 @@ fn by_rows(search: &BaseSearch, pool: &[u64], list: &Shortlist, control: &Contro
         meter.add(1).map(|()| row)
     };
     let walk = SetWalk {
-        rows: bases.par_iter().map(row).collect::<Result<_>>()?,
+        rows: parallel::try_map(&bases, row)?,
         bases: &bases,
         free: search.free(),
         pool,
@@ -80,8 +79,7 @@ fn by_rows(search: &BaseSearch, pool: &[u64], list: &Shortlist, control: &Contro
         control,
     };
     let meter = control.meter(binomial(bases.len(), walk.free));
-    let firsts = (0..bases.len() + 1 - walk.free).into_par_iter();
-    firsts.with_max_len(1).try_for_each(|first| {
+    parallel::each(0..bases.len() + 1 - walk.free, |first| {
         walk.extend(&mut vec![bases[first]], &walk.rows[first], first + 1)?;
         meter.add(binomial(bases.len() - first - 1, walk.free - 1))
     })

@@ -6,12 +6,11 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-use rayon::prelude::*;
-
 use super::shortlist::RankedSet;
 use crate::bases::{BaseSet, joint_census, least_skipping_failure, passes_all};
 use crate::control::{Control, Phase};
 use crate::error::Result;
+use crate::parallel;
 
 /// The census of one base costs about as much as this many joint ones, so fewer sets with just one
 /// base in common are better off alone.
@@ -91,5 +90,5 @@ fn together(sets: &[&RankedSet], control: Control) -> Result<Vec<RankedSet>> {
         ];
         RankedSet::new(set.bases.clone(), failures.into_iter().flatten().min())
     };
-    Ok(sets.par_iter().map(settle).collect())
+    Ok(parallel::filter_map(sets, &|set| Some(settle(set))))
 }

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::masks::TurnMasks;
+use super::turns::TurnMasks;
 use crate::arith::Width;
 use crate::census::symbols::Symbol;
 

@@ -1,7 +1,5 @@
 //! Estimates what the trees of a census's anchors will cost, so that work units come out alike.
 
-use rayon::prelude::*;
-
 use super::large::{
     Base, PossibleOrder, Way, by_thinning, character_share, choose, divisors, leaf_characters,
     of_order, symbol_share,
@@ -18,6 +16,7 @@ use crate::census::rule::Rule;
 use crate::control::Control;
 use crate::error::Result;
 use crate::kernel::Cpu;
+use crate::parallel;
 
 /// A node m with step L has X/(m L) cofactors. Its search is estimated by itself while m L is within
 /// this many times the square root of X, and so is the tree of every anchor that could be such a node.
@@ -147,10 +146,9 @@ impl Forecast {
             passes,
             control,
         )?);
-        let singles: Vec<Stretch> = singles
-            .into_par_iter()
-            .map(|p| control.check().map(|()| forecast.single(p)))
-            .collect::<Result<_>>()?;
+        let single = |&p: &Prime| (!control.is_cancelled()).then(|| forecast.single(p));
+        let singles = parallel::filter_map(&singles, &single);
+        control.check()?;
 
         let (mut all, mut next) = (Vec::new(), 2);
         for mut single in singles {

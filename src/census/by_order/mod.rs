@@ -11,14 +11,14 @@
 //! small prime, and at most one large one. `walk` spells out the small primes of n from the largest,
 //! its *anchor*, downwards, until the cofactors n/m are few enough to test. `large` finds the
 //! cofactors that are one large prime. `rest` has the few numbers of the classes that get no tree.
-//! `tree` holds what the walks share, and splits a rule by the classes of its partner.
+//! `tree` holds what the walks share, and `anchors` starts them.
 //! docs/algorithms.md has the argument that nothing is missed.
 
+mod anchors;
 mod conditions;
 mod estimate;
 mod large;
 mod leaves;
-mod masks;
 mod orders;
 mod outliers;
 mod powers;
@@ -26,6 +26,7 @@ mod rest;
 mod split;
 mod table;
 mod tree;
+mod turns;
 mod walk;
 
 pub(super) use estimate::{Forecast, Stretch};

@@ -4,15 +4,14 @@
 //! b^l - 1 up to a bound. That is the question which the tree asks of large primes, for the node l + 1.
 //! Only the plan's costs depend on the answer.
 
-use rayon::prelude::*;
-
 use super::large::{Large, LargeQuery};
 use super::orders::{Prime, orders};
-use crate::arith::{Progression, Width};
+use crate::arith::{Progression, Width, distinct};
 use crate::census::element::Element;
 use crate::census::rule::{Rule, Signature};
 use crate::control::Control;
 use crate::error::Result;
+use crate::parallel;
 
 /// So many cofactors keep a leaf busy for a few seconds.
 const MANY: u128 = 1 << 28;
@@ -68,11 +67,8 @@ pub(super) fn outliers(
             .map(|candidates| large.primes(ask(candidates), &control))
             .collect::<Result<Vec<_>>>()
     };
-    let all_orders = (1..=width / many / table_limit).into_par_iter();
-    let found: Vec<_> = all_orders.map(of_order).collect::<Result<_>>()?;
-    let mut primes = Vec::from_iter(found.into_iter().flatten().flatten().map(Width::low));
-    primes.sort_unstable();
-    primes.dedup();
+    let found = parallel::try_map(1..=width / many / table_limit, of_order)?;
+    let primes = distinct(found.into_iter().flatten().flatten().map(Width::low));
     let true_order = |p| orders(rule, p, p, control.cpu()).flatten();
     Ok(primes.into_iter().flat_map(true_order).collect())
 }

@@ -4,7 +4,7 @@
 //! The plain way evaluates every symbol at every odd n. Here the first symbols make a wheel of
 //! residues, and each of the others is applied to 64 turns of the wheel at once, as a mask.
 
-use super::masks::TurnMasks;
+use super::turns::{TurnMasks, turned};
 use crate::arith::gcd;
 use crate::census::choices::Choices;
 use crate::control::Control;
@@ -28,17 +28,20 @@ pub(in crate::census) fn past_the_trees(
     (low, high): (u64, u64),
     control: &Control,
 ) -> Result<Vec<u64>> {
-    let mut wheel = ResidueWheel {
-        period: 2,
-        residues: vec![1],
-    };
-    let mut tables = Vec::from_iter(choices.past(classes).iter().map(|symbol| symbol.table()));
-    tables.retain(|table| !wheel.take_in(table, (high - low) / LEAST_TURNS));
-    let masks = Vec::from_iter(
-        tables
-            .iter()
-            .map(|table| TurnMasks::new(table, wheel.period)),
-    );
+    let (mut period, mut residues, mut waiting) = (2u64, vec![1], Vec::new());
+    for table in choices.past(classes).iter().map(|symbol| symbol.table()) {
+        let length = table.len() as u64;
+        let times = length / gcd(period, length);
+        if period.saturating_mul(times) <= (high - low) / LEAST_TURNS
+            && residues.len() * times as usize <= MOST_RESIDUES
+        {
+            residues = turned(&residues, period, times, |r| table[(r % length) as usize]);
+            period *= times;
+        } else {
+            waiting.push(table);
+        }
+    }
+    let masks = Vec::from_iter(waiting.iter().map(|table| TurnMasks::new(table, period)));
 
     let (mut batch, mut found) = (Vec::new(), Vec::new());
     let mut test = |batch: &mut Vec<u64>| {
@@ -47,8 +50,8 @@ pub(in crate::census) fn past_the_trees(
         batch.clear();
         control.check()
     };
-    let (period, mut cursors) = (wheel.period, Vec::new());
-    for residue in wheel.residues {
+    let mut cursors = Vec::new();
+    for residue in residues {
         let ahead = (residue + period - low % period) % period;
         let Some(first) = low.checked_add(ahead).filter(|&first| first <= high) else {
             continue;
@@ -71,26 +74,4 @@ pub(in crate::census) fn past_the_trees(
     }
     test(&mut batch)?;
     Ok(found)
-}
-
-struct ResidueWheel {
-    period: u64,
-    residues: Vec<u64>,
-}
-
-impl ResidueWheel {
-    /// Keeps the residues that a symbol's table allows, and says so, if the period stays within `longest`.
-    fn take_in(&mut self, table: &[bool], longest: u64) -> bool {
-        let (period, length) = (self.period, table.len() as u64);
-        let times = length / gcd(period, length);
-        let fits = period.saturating_mul(times) <= longest
-            && self.residues.len() * times as usize <= MOST_RESIDUES;
-        if fits {
-            let turned =
-                (0..times).flat_map(|turn| self.residues.iter().map(move |r| r + turn * period));
-            self.residues = turned.filter(|r| table[(r % length) as usize]).collect();
-            self.period *= times;
-        }
-        fits
-    }
 }

@@ -17,13 +17,12 @@ use std::ops::Range;
 
 use super::large::LargeQuery;
 use super::leaves::{LeafTests, Passed};
-use super::orders::{Prime, Sieving, orders, with_ranks};
 use super::table::{Kin, Member};
 use super::tree::{Forest, Tree};
 use crate::arith::{Progression, Width, gcd_wide};
 use crate::census::cost;
 use crate::census::exact::{factors, is_prime};
-use crate::census::rule::{Rule, Signature};
+use crate::census::rule::Signature;
 use crate::census::unit::Branches;
 use crate::control::Control;
 use crate::error::Result;
@@ -32,45 +31,24 @@ use crate::kernel::word::{Parent, Scratch};
 /// So many children of a node at most wait to be visited.
 const SIFTED_AT_ONCE: usize = 1 << 16;
 
-impl Forest {
-    /// Composites of the unit, each once: all that meet the rule and its partner, and perhaps a few that
-    /// do not. So many units are `sharing` whatever this one factors. The width holds every number of the
-    /// census.
-    pub(in crate::census) fn candidates<W: Width>(
-        &self,
-        unit: Branches,
-        sharing: u64,
-        control: &Control,
-    ) -> Result<Vec<u128>> {
-        let Some(first) = self.rest.iter().chain(&self.classes).next() else {
-            return Ok(Vec::new());
-        };
-        let mut found = TreeWalk::<W>::new(self, first, unit, sharing, control).run()?;
-        found.retain(|&n| self.rule.owns(n));
-        found.sort_unstable();
-        found.dedup();
-        Ok(found)
-    }
-}
-
 /// A product m of small primes, of which `last` is the least.
 #[derive(Clone, Copy)]
-struct Node<'a, W> {
-    m: W,
-    last: Last,
-    kin: &'a Kin,
+pub(super) struct Node<'a, W> {
+    pub(super) m: W,
+    pub(super) last: Last,
+    pub(super) kin: &'a Kin,
     /// Every k that is small enough, and meets the congruences of m's primes.
-    cofactors: Progression<W>,
+    pub(super) cofactors: Progression<W>,
     /// How many primes k has, if the rule fixes their number.
-    primes_left: Option<u32>,
+    pub(super) primes_left: Option<u32>,
 }
 
 /// The last prime of a node, as its [`Member`] describes it. It may lie beyond the table.
 #[derive(Clone, Copy)]
-struct Last {
-    p: u64,
-    followers: u32,
-    reach: u64,
+pub(super) struct Last {
+    pub(super) p: u64,
+    pub(super) followers: u32,
+    pub(super) reach: u64,
 }
 
 impl From<Member> for Last {
@@ -83,25 +61,25 @@ impl From<Member> for Last {
     }
 }
 
-struct TreeWalk<'a, W> {
-    forest: &'a Forest,
+pub(super) struct TreeWalk<'a, W> {
+    pub(super) forest: &'a Forest,
     /// The tree at hand, and how many of its rule's symbols the wanted n have.
-    tree: &'a Tree,
-    symbols: usize,
-    unit: Branches,
+    pub(super) tree: &'a Tree,
+    pub(super) symbols: usize,
+    pub(super) unit: Branches,
     sharing: u64,
-    control: &'a Control,
-    leaves: LeafTests<'a, W>,
+    pub(super) control: &'a Control,
+    pub(super) leaves: LeafTests<'a, W>,
     /// The children yet to be visited, of all nodes on the path.
     alive: Vec<(usize, u64)>,
     scratch: Scratch,
     /// The numbers whose squares wait for their test.
-    squared: Vec<W>,
-    found: Vec<u128>,
+    pub(super) squared: Vec<W>,
+    pub(super) found: Vec<u128>,
 }
 
 impl<'a, W: Width> TreeWalk<'a, W> {
-    fn new(
+    pub(super) fn new(
         forest: &'a Forest,
         tree: &'a Tree,
         mut unit: Branches,
@@ -124,118 +102,11 @@ impl<'a, W: Width> TreeWalk<'a, W> {
         }
     }
 
-    /// A number may come more than once, from the walks of several classes.
-    fn run(mut self) -> Result<Vec<u128>> {
-        let (forest, (low, high)) = (self.forest, self.unit.anchors);
-        let trees = || forest.classes.iter().chain(&forest.rest);
-        for tree in trees() {
-            (self.tree, self.symbols) = (tree, tree.rule.symbols.len());
-            for (kin, member) in tree.table.between(low, high) {
-                let (last, primes_left) = (Last::from(member), self.primes_after_anchor());
-                let rank = (member.rank.0.into(), member.rank.1);
-                if let Some(mut cofactors) =
-                    self.anchor(last.p, (member.order.into(), member.sign), rank)
-                {
-                    cofactors.most = self.largest_cofactor(cofactors.most, last, primes_left);
-                    self.visit(Node {
-                        m: last.p.into(),
-                        last,
-                        kin,
-                        cofactors,
-                        primes_left,
-                    })?;
-                }
-            }
-        }
-        let low = low.max(
-            trees()
-                .map(|tree| tree.table.limit + 1)
-                .min()
-                .unwrap_or(low),
-        );
-        let signed = high.min(forest.signed_limit);
-        let unsigned = Rule {
-            strong: false,
-            ..forest.rule.clone()
-        };
-        let sieving = Sieving::new(if forest.classes.is_empty() { 0 } else { high });
-        for (rule, low, high) in [
-            (&forest.rule, low, signed),
-            (&unsigned, low.max(signed + 1), high),
-        ] {
-            for primes in orders(rule, low, high, self.control.cpu()) {
-                self.control.check()?;
-                self.visit_beyond_the_tables(primes, &sieving)?;
-                self.settle_leaves();
-            }
-        }
-        self.leaves.finish()?;
-        self.settle_leaves();
-        Ok(self.found)
-    }
-
-    fn primes_after_anchor(&self) -> Option<u32> {
-        self.forest.rule.factors.map(|factors| factors - 1)
-    }
-
-    /// Visits each anchor in each tree whose table lacks it, as far as its classes are split off.
-    fn visit_beyond_the_tables(&mut self, anchors: Vec<Prime>, sieving: &Sieving) -> Result<()> {
-        let forest = self.forest;
-        let splits = Vec::from_iter(anchors.iter().map(|anchor| self.classes_to_split(anchor)));
-        for tree in &forest.classes {
-            (self.tree, self.symbols) = (tree, tree.rule.symbols.len());
-            let own = anchors
-                .iter()
-                .zip(&splits)
-                .filter(|&(anchor, &split)| anchor.p > tree.table.limit && split > tree.place);
-            let own = own.map(|(&anchor, _)| anchor).collect();
-            for anchor in with_ranks(&tree.rule, own, sieving, self.control.cpu()) {
-                self.visit_beyond_the_table(anchor)?;
-            }
-        }
-        for (anchor, split) in anchors.into_iter().zip(splits) {
-            (self.tree, self.symbols) = match &forest.rest {
-                Some(rest) if anchor.p > rest.table.limit => (rest, split.min(rest.place)),
-                // Without its partner and its symbols, any tree has the rule itself.
-                None if split == 0 => (&forest.classes[0], 0),
-                _ => continue,
-            };
-            self.visit_beyond_the_table(anchor)?;
-        }
-        Ok(())
-    }
-
-    /// How many of the partner's classes get a walk of their own at this anchor. All do where a tree has
-    /// it in its table, or where they leave no rest and the split pays at all.
-    #[inline]
-    fn classes_to_split(&self, anchor: &Prime) -> usize {
-        let Forest { classes, rest, .. } = self.forest;
-        if classes.is_empty()
-            && rest
-                .as_ref()
-                .is_some_and(|rest| rest.rule.symbols.len() == self.forest.rule.symbols.len())
-            || classes
-                .iter()
-                .chain(rest)
-                .any(|tree| anchor.p <= tree.table.limit)
-        {
-            return usize::MAX;
-        }
-        let (low, high) = self.unit.range;
-        let terms = (high - low.min(high)).float()
-            / anchor.p as f64
-            / self.forest.rule.step(anchor.order) as f64;
-        match cost::classes_that_pay(terms) {
-            1.. if rest.is_none() => usize::MAX,
-            count => count,
-        }
-    }
-
     /// Keeps those of the cofactors that have passed so far which belong to their leaves.
     ///
     /// Every anchor p passes its own leaf's test as the cofactor p, which is made only mod p. So a square
     /// k^2 is tested again, in lanes.
-    fn settle_leaves(&mut self) {
+    pub(super) fn settle_leaves(&mut self) {
         let rule = &self.forest.rule;
         for passed in self.leaves.take_passed() {
             if self.belongs(&passed) {
@@ -253,74 +124,13 @@ impl<'a, W: Width> TreeWalk<'a, W> {
         }
     }
 
-    fn has_bases(&self) -> bool {
+    pub(super) fn has_bases(&self) -> bool {
         !self.forest.rule.element.bases().is_empty()
-    }
-
-    /// The table lacks some children of such an anchor, so it is a leaf, unless it needs only those up to
-    /// the square root of its cofactors.
-    fn visit_beyond_the_table(&mut self, anchor: Prime) -> Result<()> {
-        let primes_left = self.primes_after_anchor();
-        let (table, Prime { p, order, .. }) = (&self.tree.table, anchor);
-        let (m, sign) = (W::from(p), anchor.sign * self.tree.rule.sign);
-        let Some(cofactors) = self.anchor(p, (order, sign), anchor.rank) else {
-            return Ok(());
-        };
-        let signature = (p <= self.forest.signed_limit).then_some(anchor.signature);
-        // The table has only the primes that the whole of its rule allows.
-        let is_whole = self.symbols == self.tree.rule.symbols.len()
-            && (self.tree.rule.partner.is_none() || anchor.rank.0 > 1);
-        if primes_left == Some(2)
-            && is_whole
-            && cofactors.most.isqrt() <= table.limit.into()
-            && let Some(kin) = signature.and_then(|signature| table.kin(signature))
-        {
-            let (followers, reach) = (kin.places.len() as u32, u64::MAX);
-            return self.visit(Node {
-                m,
-                last: Last {
-                    p,
-                    followers,
-                    reach,
-                },
-                kin,
-                cofactors,
-                primes_left,
-            });
-        }
-        let mut wanted = self.in_range(m, cofactors);
-        // The cofactor p would pass every base, so it goes straight to the test of squares.
-        if self.has_bases() && wanted.is_some_and(|wanted| wanted.first == m) {
-            self.squared.push(m);
-            wanted = wanted.and_then(|wanted| wanted.at_least(m + W::ONE));
-        }
-        match wanted {
-            Some(wanted) => self.leaf(m, (p, signature.as_ref()), wanted, false),
-            None => Ok(()),
-        }
-    }
-
-    /// The cofactors of a prime: they are e s(p) mod l(p), but not 1 itself, and the same for the rank.
-    /// Under Korselt's criterion
-    /// they are above p, since p - e divides k - 1 and p does not repeat.
-    fn anchor(&self, p: u64, (order, sign): (u64, i8), rank: (u64, i8)) -> Option<Progression<W>> {
-        let step = W::from(self.tree.rule.step(order));
-        let least = if self.tree.rule.is_korselt() {
-            p + 1
-        } else {
-            2
-        };
-        let most = W::cut(self.unit.range.1) / p.into();
-        by_rank(
-            Progression::new(step.plus(sign), step, least.into(), most)?,
-            W::ONE,
-            rank,
-        )
     }
 
     /// Drops the cofactors that are too small for this unit.
     #[inline]
-    fn in_range(&self, m: W, k: Progression<W>) -> Option<Progression<W>> {
+    pub(super) fn in_range(&self, m: W, k: Progression<W>) -> Option<Progression<W>> {
         let low = W::cut(self.unit.range.0);
         let least = if m >= low { W::ONE } else { low.div_ceil(m) };
         let floor = if self.unit.smooth {
@@ -331,7 +141,7 @@ impl<'a, W: Width> TreeWalk<'a, W> {
         k.at_least(least.max(floor.into()))
     }
 
-    fn visit(&mut self, node: Node<W>) -> Result<()> {
+    pub(super) fn visit(&mut self, node: Node<W>) -> Result<()> {
         let Some(wanted) = self.in_range(node.m, node.cofactors) else {
             return Ok(());
         };
@@ -377,7 +187,7 @@ impl<'a, W: Width> TreeWalk<'a, W> {
 
     /// Has the cofactors of m tested. Its last prime comes with its signature, if that is known.
     #[inline(always)]
-    fn leaf(
+    pub(super) fn leaf(
         &mut self,
         m: W,
         last: (u64, Option<&Signature>),
@@ -432,7 +242,7 @@ impl<'a, W: Width> TreeWalk<'a, W> {
     /// A node's cofactors go up to `most`. If none can have a large prime, each is also a product of the
     /// primes that may follow the last one.
     #[inline]
-    fn largest_cofactor(&self, most: W, last: Last, primes_left: Option<u32>) -> W {
+    pub(super) fn largest_cofactor(&self, most: W, last: Last, primes_left: Option<u32>) -> W {
         if self.unit.large && primes_left != Some(0) && most > self.forest.root.into() {
             return most;
         }
@@ -590,7 +400,11 @@ impl<'a, W: Width> TreeWalk<'a, W> {
 
 /// The k with m k = `sign` mod the rank.
 #[inline]
-fn by_rank<W: Width>(k: Progression<W>, m: W, (rank, sign): (u64, i8)) -> Option<Progression<W>> {
+pub(super) fn by_rank<W: Width>(
+    k: Progression<W>,
+    m: W,
+    (rank, sign): (u64, i8),
+) -> Option<Progression<W>> {
     if rank == 1 {
         Some(k)
     } else {

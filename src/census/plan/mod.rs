@@ -8,8 +8,6 @@
 mod stored;
 mod stripe;
 
-use rayon::prelude::*;
-
 use self::stripe::{LONGEST_UNIT, MAX_UNITS, Stripe};
 use super::by_order;
 use super::choices::Choices;
@@ -21,6 +19,7 @@ use super::{by_sieve, cost};
 use crate::arith::Width;
 use crate::control::Control;
 use crate::error::Result;
+use crate::parallel;
 use crate::primes::{count, sieve};
 
 /// The meaning of a stored plan: of its passes, its stripes and the numbering of its units. Version 1
@@ -68,8 +67,7 @@ impl Plan {
         query.check()?;
         let passes = pass::passes(&query);
         let estimate = |pass| Estimate::best(&query, pass, method, passes.len(), control);
-        let estimates: Vec<Vec<Estimate>> =
-            passes.par_iter().map(estimate).collect::<Result<_>>()?;
+        let estimates = parallel::try_map(&passes, estimate)?;
         let mut total: f64 = estimates.iter().flatten().map(Estimate::cost).sum();
         loop {
             let classes = estimates.iter().flat_map(|pass| pass.iter().enumerate());

@@ -1,11 +1,10 @@
 //! A run of like work units, described by a few numbers.
 
-use rayon::prelude::*;
-
 use crate::arith::Width;
 use crate::census::by_order::{Forecast, Stretch};
 use crate::census::query::Method;
 use crate::census::unit::{Branches, Unit};
+use crate::parallel;
 
 /// The most units in one stripe, and about the most in a plan, which keeps its lists of units in
 /// memory. Only a census of more than 100 core-days is cut more coarsely for it.
@@ -72,7 +71,7 @@ impl Stripe {
             }
         }
         let longest = LONGEST_UNIT.max(dearest);
-        let cut = |stretch: Stretch| {
+        let cut = |&stretch: &Stretch| {
             let (smooth, large) = (
                 |k| forecast.smooth(&stretch, k),
                 |k| forecast.large(&stretch, k),
@@ -108,7 +107,7 @@ impl Stripe {
                 cuts,
             }
         };
-        joined.into_par_iter().map(cut).collect()
+        parallel::filter_map(&joined, &|stretch| Some(cut(stretch)))
     }
 
     pub(super) fn from_window(low: u128, high: u128, width: u64, cost: f64, total: f64) -> Self {

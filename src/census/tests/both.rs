@@ -193,6 +193,58 @@ fn planted_numbers_of_every_shape_and_class_are_found() {
     );
 }
 
+/// The settings of the searches to base 2, under bases for which a number above 2^64 lies. PARI/GP confirms
+/// the last, whose D is 61. That is past the classes with a tree, and its anchor takes its cofactors off a wheel.
+#[test]
+fn planted_numbers_are_found_under_a_strong_lead_and_under_classes() {
+    use Kind::*;
+    let near = |n: u128, base, kinds| {
+        Census::up_to(n)
+            .from(n - (1 << 40))
+            .bases([base])
+            .combinations([kinds])
+    };
+    let (a, b) = (
+        2833 * 31_391 * 11_430_471_476_327,
+        8513 * 39_639_893 * 433_494_437,
+    );
+    let (c, d) = (59 * 349 * 514_229 * 3_821_263_937, 74_047_069 * 222_141_211);
+    let challenge = near(c, 11_396_641_537_243_953_600, Fermat + Lucas)
+        .lucas(1, -1)
+        .modulo(5, [2, 3]);
+    let late = Census::up_to(1 << 56)
+        .bases([d as u64 - 1])
+        .combinations([Strong + StrongLucas]);
+    for (census, n, anchor) in [
+        (
+            near(a, 12_992_229_535_711_766_655, Strong + StrongLucas),
+            a,
+            31_391,
+        ),
+        (
+            near(b, 3_220_159_468_469_840_906, Strong + ExtraStrongLucas),
+            b,
+            433_494_437,
+        ),
+        (
+            near(
+                b,
+                17_166_489_425_676_465_760,
+                Strong + AlmostExtraStrongLucas,
+            ),
+            b,
+            433_494_437,
+        ),
+        (challenge, c, 3_821_263_937),
+        (late, d, 222_141_211),
+    ] {
+        assert!(
+            of_anchors(&census, (anchor, anchor), &Control::new()).contains(&n),
+            "{census:?}"
+        );
+    }
+}
+
 #[test]
 fn weak_pseudoprimes_are_those_of_the_definition() {
     const HIGH: u64 = 60_000;

@@ -4,9 +4,7 @@
 use dashu_int::UBig;
 
 use super::*;
-use crate::arith::{Natural, pow_mod_big};
 use crate::census::unit::{Branches, Unit};
-use crate::criteria::is_probable_prime;
 
 const SINCLAIR: [u64; 7] = [2, 325, 9375, 28_178, 450_775, 9_780_504, 1_795_265_022];
 const PRIME_BASES: [u64; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
@@ -26,22 +24,51 @@ fn strong_to(bases: &[u64], bound: u128) -> Census {
     census.joint(true).kinds([Kind::Strong])
 }
 
-/// Whether n is composite and of a kind to a base, by plain powers.
+/// Whether n is composite and of a kind to a base, by plain powers. It is taken for composite if it fails
+/// the strong test to a base up to 50.
 fn is_of_kind(n: u128, kind: Kind, base: u64) -> bool {
-    let (big, base) = (UBig::from(n), UBig::from(base));
-    let power = |exponent: u128| pow_mod_big(&base, &exponent.into(), &big);
-    let (twos, minus_one) = ((n - 1).trailing_zeros(), UBig::from(n - 1));
-    power(n - 1).is_one()
+    let power = |base: u64, exponent: u128, n: u128| {
+        let times = |a: u128, b: u128| (UBig::from(a) * b) % n;
+        let step = |x, bit: u32| {
+            times(
+                times(x, x),
+                if exponent >> bit & 1 == 1 {
+                    base.into()
+                } else {
+                    1
+                },
+            )
+        };
+        (0..128 - exponent.leading_zeros()).rev().fold(1, step)
+    };
+    let twos = (n - 1).trailing_zeros();
+    let is_strong = |base| {
+        power(base, n >> twos, n) == 1 || (1..=twos).any(|r| power(base, (n - 1) >> r, n) == n - 1)
+    };
+    power(base, n - 1, n) == 1
         && match kind {
             Kind::Fermat => true,
             _ if n.is_multiple_of(2) => false,
             Kind::Euler => {
-                power(n / 2).is_one() == (base.jacobi(&big) == 1)
-                    && [UBig::ONE, minus_one].contains(&power(n / 2))
+                power(base, n / 2, n)
+                    == if is_residue_symbol(base.into(), n) {
+                        1
+                    } else {
+                        n - 1
+                    }
             }
-            _ => power(n >> twos).is_one() || (1..=twos).any(|r| power((n - 1) >> r) == minus_one),
+            _ => is_strong(base),
         }
-        && !is_probable_prime(&big, &Control::new()).unwrap()
+        && (n.is_multiple_of(2) || !(2..=50).all(is_strong))
+}
+
+/// Whether the Jacobi symbol of coprime a and n is 1, by the laws of reciprocity.
+fn is_residue_symbol(a: u128, n: u128) -> bool {
+    match a % n {
+        _ if n == 1 => true,
+        a if a.is_multiple_of(2) => is_residue_symbol(a / 2, n) == matches!(n % 8, 1 | 7),
+        a => is_residue_symbol(n, a) != (a % 4 == 3 && n % 4 == 3),
+    }
 }
 
 /// What the tree offers for the anchors from `low` to `high`, once it is classified.

@@ -6,7 +6,7 @@ use std::time::Duration;
 use zeroize::Zeroizing;
 
 use crate::cli::subject::Subject;
-use crate::cli::write::{Cell, Format, Heading, TableWriter, grouped};
+use crate::cli::write::{Cell, Heading, TableWriter, grouped};
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::{Answer, Audit};
 
@@ -54,7 +54,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub(super) fn run(args: AuditArgs, context: &Context) -> Result<Outcome, Failure> {
-    let format = context.format(Format::TABULAR, None)?;
+    let format = context.format(None)?;
     let output = context.output()?;
     let audit = Audit::new(args.bits).seed(args.seed.map(|seed| *seed).unwrap_or_default());
     let audit = audit.control(context.control().clone());

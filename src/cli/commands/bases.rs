@@ -4,11 +4,12 @@ use std::io::Write;
 
 use zeroize::Zeroizing;
 
-use crate::bases::{BaseSearch, BaseSet, MAX_BASE, MAX_SIZE, MAX_TOP};
+use crate::arith::unboxed;
+use crate::bases::{MAX_BASE, MAX_SIZE, MAX_TOP};
 use crate::cli::answers::with_words;
 use crate::cli::write::{Cell, Format, Heading, TableWriter};
 use crate::cli::{Context, Failure, Outcome, args};
-use crate::{Error, Forger, HashSearch};
+use crate::{BaseSearch, BaseSet, Error, Forger, HashSearch};
 
 /// Verify, search for, fool or hash sets of Miller-Rabin bases
 #[derive(clap::Args)]
@@ -133,7 +134,7 @@ fn buckets(text: &str) -> Result<u32, Error> {
 }
 
 pub(super) fn run(args: BasesArgs, context: &Context) -> Result<Outcome, Failure> {
-    let format = || context.format(Format::TABULAR, None);
+    let format = || context.format(None);
     match args.action {
         Action::Verify(args) => verify(args, format()?, context),
         Action::Search(args) => search(args, format()?, context),
@@ -221,8 +222,16 @@ fn fool(args: FoolArgs, format: Format, context: &Context) -> Result<Outcome, Fa
             table = Some(TableWriter::on(output, format, columns)?);
         }
         let table = table.as_mut().expect("the first row has begun it");
-        let primes: Vec<String> = forgery.primes.iter().map(ToString::to_string).collect();
-        table.row(&[Cell::Shown(&forgery.n), Cell::Text(&primes.join(" "))])?;
+        let primes = Vec::from_iter(
+            forgery
+                .factors()
+                .into_iter()
+                .map(|p| unboxed(p).to_string()),
+        );
+        table.row(&[
+            Cell::Shown(&unboxed(forgery.n())),
+            Cell::Text(&primes.join(" ")),
+        ])?;
         table.flush().map_err(Failure::from)
     })?;
     table.map(TableWriter::finish).transpose()?;
@@ -230,8 +239,7 @@ fn fool(args: FoolArgs, format: Format, context: &Context) -> Result<Outcome, Fa
 }
 
 fn hash(args: HashArgs, context: &Context) -> Result<Outcome, Failure> {
-    let offers = [Format::TABULAR, &[Format::C, Format::Rust]].concat();
-    let format = context.format(&offers, None)?;
+    let format = context.format(None)?;
     let mut output = context.output()?;
     let search = match args.buckets {
         0 => HashSearch::below(args.below),

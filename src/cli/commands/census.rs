@@ -202,17 +202,14 @@ fn view_of(args: &CensusArgs, context: &Context) -> Result<View, Failure> {
         ));
     }
     // Counts are no b-file, whatever the name of the output.
-    let for_counts = context.format(counts::FORMATS, None);
+    let for_counts = context.format_among(counts::FORMATS, None);
     if let Ok(format) = for_counts
         && !args.list
         && format != Format::Html
     {
         return Ok(View::Counts(format));
     }
-    match context.format(
-        &[Format::TABULAR, &[Format::Bfile, Format::Html]].concat(),
-        None,
-    )? {
+    match context.format(None)? {
         Format::Bfile if !args.list => Err(Failure::new("the format bfile needs --list")),
         Format::Html if args.list => Err(Failure::new(
             "an HTML report holds counts and no list: leave out --list, or use --dir for both",

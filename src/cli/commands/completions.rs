@@ -20,7 +20,7 @@ pub(super) fn run(
     mut korselt: clap::Command,
     context: &Context,
 ) -> Result<Outcome, Failure> {
-    context.format(&[Format::Plain], Some(Format::Plain))?;
+    context.format(Some(Format::Plain))?;
     let mut output = context.output()?;
     context.computes_nothing("a completion script");
     // The generator panics on a write error, so it writes to memory.

@@ -23,7 +23,7 @@ pub(crate) struct DhArgs {
 }
 
 pub(super) fn run(args: DhArgs, context: &Context) -> Result<Outcome, Failure> {
-    let format = context.format(&[Format::Pem, Format::Moduli], Some(Format::Pem))?;
+    let format = context.format(Some(Format::Pem))?;
     let mut generator = args.draw.generator(context, None)?;
     let mut search = generator.search(Form::group(args.bits)?, args.draw.count)?;
     let mut output = context.output()?;

@@ -4,10 +4,10 @@ use std::io::Write;
 
 use dashu_int::IBig;
 
+use crate::arith::boxed;
 use crate::cli::write::Format;
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::criteria::LucasPair;
-use crate::primality::explain::page;
 
 /// Show step by step which tests a number fools, and why
 #[derive(clap::Args)]
@@ -25,9 +25,17 @@ pub(crate) struct ExplainArgs {
 }
 
 pub(super) fn run(args: ExplainArgs, context: &Context) -> Result<Outcome, Failure> {
-    context.format(&[Format::Plain], Some(Format::Plain))?;
+    context.format(Some(Format::Plain))?;
     let mut output = context.output()?;
-    output.write_all(page(&args.n, &args.bases.0, args.lucas, context.control())?.as_bytes())?;
+    let lucas = args.lucas.map(|pair| (pair.p, pair.q));
+    let page = match args.n.as_ubig() {
+        Some(n) => crate::explain(boxed(n), &args.bases.0, lucas, context.control())?,
+        None => format!(
+            "n = {} is below 2, so it is neither prime nor composite.\n",
+            args.n
+        ),
+    };
+    output.write_all(page.as_bytes())?;
     output.finish()?;
     Ok(Outcome::Done)
 }

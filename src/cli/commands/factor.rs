@@ -34,7 +34,7 @@ pub(crate) struct FactorArgs {
 }
 
 pub(super) fn run(args: FactorArgs, context: &Context) -> Result<Outcome, Failure> {
-    let format = context.format(Format::TABULAR, None)?;
+    let format = context.format(None)?;
     let spelling = Spelling {
         exponents: args.exponents,
     };

@@ -111,7 +111,7 @@ pub(super) fn exponent(text: &str) -> Result<BoxedUint> {
 }
 
 pub(super) fn run(args: GenerateArgs, context: &Context) -> Result<Outcome, Failure> {
-    let format = context.format(Format::TABULAR, Some(Format::Plain))?;
+    let format = context.format(Some(Format::Plain))?;
     let mut generator = args.draw.generator(context, args.exponent.as_ref())?;
     if let Some(rounds) = args.rounds {
         generator = generator.rounds(rounds);

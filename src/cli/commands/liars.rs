@@ -34,7 +34,7 @@ fn criterion() -> impl TypedValueParser<Value = Criterion> {
 }
 
 pub(super) fn run(args: LiarsArgs, context: &Context) -> Result<Outcome, Failure> {
-    let format = context.format(Format::TABULAR, args.list.map(|_| Format::Plain))?;
+    let format = context.format(args.list.map(|_| Format::Plain))?;
     let question = Counts(context.control());
     let columns = ["n", "phi", "fermat", "euler", "strong"].map(Heading::big);
     let n = match (args.input.only_argument(), args.list) {
@@ -46,7 +46,7 @@ pub(super) fn run(args: LiarsArgs, context: &Context) -> Result<Outcome, Failure
     if let Some(criterion) = args.list {
         let liars = question.liars(n)?;
         let mut table = TableWriter::on(output, format, [Heading::big("base")])?;
-        liars.each(criterion, context.control(), |bases| {
+        liars.each(criterion, context.control(), &mut |bases| {
             bases
                 .iter()
                 .try_for_each(|base| table.row(&[Cell::Shown(base)]))?;

@@ -14,7 +14,7 @@ use crate::cli::{Context, Failure, Outcome};
 pub(crate) struct ManArgs {}
 
 pub(super) fn run(korselt: Command, context: &Context) -> Result<Outcome, Failure> {
-    context.format(&[Format::Plain], Some(Format::Plain))?;
+    context.format(Some(Format::Plain))?;
     let mut output = context.output()?;
     context.computes_nothing("a manual page");
     let man = Man::new(korselt.clone());

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 
 use super::census::shell_path;
-use crate::cli::present::{Parameters, View, counts};
+use crate::cli::present::{Parameters, View};
 use crate::cli::store::{Directory, Gap, Shard};
 use crate::cli::write::Format;
 use crate::cli::{Context, Failure, Outcome};
@@ -27,7 +27,7 @@ pub(crate) struct MergeArgs {
 }
 
 pub(super) fn run(args: MergeArgs, context: &Context) -> Result<Outcome, Failure> {
-    let view = match context.format(counts::FORMATS, None)? {
+    let view = match context.format(None)? {
         Format::Html => View::Report,
         format => View::Counts(format),
     };

@@ -97,7 +97,7 @@ fn print<T: Display>(
     context: &Context,
     work: impl FnOnce() -> Result<Vec<T>, Failure>,
 ) -> Result<Outcome, Failure> {
-    let format = context.format(Format::TABULAR, Some(Format::Plain))?;
+    let format = context.format(Some(Format::Plain))?;
     let output = context.output()?;
     let values = work()?;
     let mut table = TableWriter::on(output, format, [column])?;

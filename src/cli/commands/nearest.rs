@@ -2,14 +2,15 @@
 
 use std::io;
 
+use crypto_bigint::BoxedUint;
 use dashu_int::{IBig, UBig};
 
-use crate::Control;
+use crate::arith::{boxed, unboxed};
 use crate::cli::answers::{Input, Question, number_cell};
 use crate::cli::write::{Format, Heading, Output, TableWriter};
 use crate::cli::{Context, Failure, Outcome};
 use crate::error::Result;
-use crate::primes::beyond;
+use crate::{Control, next_prime, previous_prime};
 
 #[derive(clap::Args)]
 pub(crate) struct NearestArgs {
@@ -18,17 +19,17 @@ pub(crate) struct NearestArgs {
 }
 
 pub(super) fn next(args: NearestArgs, context: &Context) -> Result<Outcome, Failure> {
-    run(args, beyond::next, context)
+    run(args, next_prime, context)
 }
 
 pub(super) fn previous(args: NearestArgs, context: &Context) -> Result<Outcome, Failure> {
-    run(args, beyond::previous, context)
+    run(args, previous_prime, context)
 }
 
-type FindPrime = fn(&UBig, &Control) -> Result<UBig>;
+type FindPrime = fn(BoxedUint, &Control) -> Result<BoxedUint>;
 
 fn run(args: NearestArgs, find: FindPrime, context: &Context) -> Result<Outcome, Failure> {
-    let format = context.format(Format::TABULAR, Some(Format::Plain))?;
+    let format = context.format(Some(Format::Plain))?;
     let question = NearestPrime {
         find,
         control: context.control(),
@@ -56,7 +57,8 @@ impl Question for NearestPrime<'_> {
 
     /// A negative number has the same neighbours as 0.
     fn answer(&self, n: &IBig) -> Result<IBig> {
-        (self.find)(n.as_ubig().unwrap_or(&UBig::ZERO), self.control).map(IBig::from)
+        let from = boxed(n.as_ubig().unwrap_or(&UBig::ZERO));
+        Ok(unboxed((self.find)(from, self.control)?).into())
     }
 
     fn write(&self, n: &IBig, prime: &IBig, table: &mut TableWriter<Output>) -> io::Result<()> {

@@ -115,9 +115,10 @@ pub(super) fn run(args: PrimesArgs, context: &Context) -> Result<Outcome, Failur
         });
     }
 
-    let mut offers = Format::TABULAR.to_vec();
-    offers.extend((size == TupleSize::SINGLE).then_some(Format::Bfile));
-    let format = context.format(&offers, Some(Format::Plain))?;
+    let format = match size {
+        TupleSize::SINGLE => context.format(Some(Format::Plain))?,
+        _ => context.format_among(Format::TABULAR, Some(Format::Plain))?,
+    };
     let output = context.output()?;
     if format == Format::Bfile && from > 2u8.into() {
         context.note_index_from(&from);
@@ -164,7 +165,7 @@ fn print_one(
     context: &Context,
     work: impl FnOnce() -> Result<u64, Error>,
 ) -> Result<Outcome, Failure> {
-    let format = context.format(Format::TABULAR, Some(Format::Plain))?;
+    let format = context.format_among(Format::TABULAR, Some(Format::Plain))?;
     let output = context.output()?;
     let value = work()?;
     let mut table = TableWriter::on(output, format, [column])?;

@@ -5,6 +5,7 @@ use std::io;
 use dashu_int::IBig;
 use zeroize::Zeroizing;
 
+use crate::arith::boxed;
 use crate::cli::answers::{Input, Question};
 use crate::cli::write::{Format, Heading, Output, TableWriter, quote};
 use crate::cli::{Context, Failure, Outcome, args};
@@ -29,7 +30,7 @@ pub(crate) struct ProveArgs {
 }
 
 pub(super) fn run(args: ProveArgs, context: &Context) -> Result<Outcome, Failure> {
-    let format = context.format(&[Format::Mpu, Format::Pari], Some(Format::Mpu))?;
+    let format = context.format(Some(Format::Mpu))?;
     let prover = Prover::new()
         .format(match format {
             Format::Pari => CertificateFormat::Pari,
@@ -56,7 +57,7 @@ impl Question for Proving<'_> {
 
     fn answer(&self, n: &IBig) -> Result<Proof> {
         n.as_ubig()
-            .map_or(Ok(Proof::Neither), |n| self.prover.decide(n))
+            .map_or(Ok(Proof::Neither), |n| self.prover.run(boxed(n)))
     }
 
     fn write(&self, n: &IBig, proof: &Proof, table: &mut TableWriter<Output>) -> io::Result<()> {

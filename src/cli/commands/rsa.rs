@@ -40,7 +40,7 @@ pub(crate) struct RsaArgs {
 }
 
 pub(super) fn run(args: RsaArgs, context: &Context) -> Result<Outcome, Failure> {
-    context.format(&[Format::Pem], Some(Format::Pem))?;
+    context.format(Some(Format::Pem))?;
     let mut generator = args.draw.generator(context, args.exponent.as_ref())?;
     let mut search = KeySearch::new(
         &mut generator,

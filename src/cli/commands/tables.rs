@@ -38,7 +38,7 @@ pub(crate) struct TablesArgs {
 }
 
 pub(super) fn run(args: TablesArgs, context: &Context) -> Result<Outcome, Failure> {
-    let format = context.format(Format::TABULAR, None)?;
+    let format = context.format(None)?;
     if args.list {
         let outcome = list(&args.names, format, context)?;
         context.no_effect("--max", args.max.is_some(), "--list recomputes nothing");

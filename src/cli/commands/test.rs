@@ -10,7 +10,7 @@ use dashu_int::{IBig, UBig};
 use zeroize::Zeroizing;
 
 use crate::cli::answers::{Input, Question, number_cell, with_words};
-use crate::cli::write::{Cell, Format, Heading, Output, TableWriter, quote};
+use crate::cli::write::{Cell, Heading, Output, TableWriter, quote};
 use crate::cli::{Context, Failure, Outcome, args};
 use crate::criteria::LucasPair;
 use crate::error::Result;
@@ -62,7 +62,7 @@ fn method_names() -> PossibleValuesParser {
 }
 
 pub(super) fn run(args: TestArgs, context: &Context) -> Result<Outcome, Failure> {
-    let format = context.format(Format::TABULAR, None)?;
+    let format = context.format(None)?;
     let method = match (args.method.parse().ok(), &args.table) {
         (Some(method), None) => method,
         (None, Some(path)) => TestMethod::Table(read_table(path, context)?),
@@ -151,6 +151,10 @@ impl Question for Primality<'_> {
     fn answer(&self, n: &IBig) -> Result<Verdict> {
         n.as_ubig()
             .map_or(Ok(Verdict::Neither), |n| self.test.decide(n))
+    }
+
+    fn answer_words(&self, words: &[u64]) -> Option<Vec<Verdict>> {
+        self.test.decide_in_lanes(words)
     }
 
     fn write(

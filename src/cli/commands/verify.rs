@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 
-use crate::cli::write::{Cell, Format, Heading};
+use crate::cli::write::{Cell, Heading};
 use crate::cli::{Context, Failure, Outcome};
 use crate::{Certificate, Validity};
 
@@ -24,7 +24,7 @@ pub(crate) struct VerifyProofArgs {
 }
 
 pub(super) fn run(args: VerifyProofArgs, context: &Context) -> Result<Outcome, Failure> {
-    let format = context.format(Format::TABULAR, None)?;
+    let format = context.format(None)?;
     let columns = [
         Heading::big("n"),
         Heading::text("verdict"),

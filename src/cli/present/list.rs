@@ -1,22 +1,20 @@
 //! The list of a census: one row for each n, with its factors and a flag for each column.
 //!
-//! Factoring costs far more than anything else here. So rows come in batches, and the pool factors
-//! the next batch while one thread writes the last.
+//! Factoring costs far more than anything else here. So the pool factors batches of rows, while
+//! the calling thread writes those that are done.
 
 use std::io::{self, Read, Write};
-
-use rayon::prelude::*;
 
 use super::sorter::Sorted;
 use super::{Sorter, Stop, heading};
 use crate::census::exact::factors;
 use crate::census::{Hit, Query};
 use crate::cli::write::{Cell, Format, Heading, TableWriter};
+use crate::parallel;
 use crate::{Control, Error};
 
-/// Hits in a batch: enough to keep hundreds of threads busy, and a few hundredths of a second's
-/// work for one.
-const BATCH: usize = 1 << 13;
+/// Hits in a batch: a few thousandths of a second's work.
+const BATCH: usize = 1 << 9;
 
 /// One number of the list.
 pub(crate) struct Listed<'a> {
@@ -43,44 +41,46 @@ impl<'a> Listed<'a> {
 }
 
 /// Writes the list of all that `sorter` holds, and shows each row to `inspect`.
-pub(crate) fn write<W: Write + Send>(
+pub(crate) fn write<W: Write>(
     query: &Query,
     sorter: Sorter,
     out: W,
     (format, width): (Format, usize),
     control: &Control,
-    mut inspect: impl FnMut(&Listed) + Send,
+    mut inspect: impl FnMut(&Listed),
 ) -> Result<W, Stop> {
     let mut sorted = sorter.sorted()?;
     let mut writer = Writer::new(query, out, format, width)?;
-    let shows_factors = writer.shows_factors();
-    let mut last = FactoredBatch::default();
-    let mut written = 0;
-    loop {
-        control.check()?;
-        control.advance(written as f64 / sorted.total().max(1) as f64);
-        let hits = take_batch(&mut sorted)?;
-        let (wrote, next) = rayon::join(
-            || {
-                let numbers = last.hits.chunk_by(|a, b| a.n() == b.n());
-                let mut factors = std::mem::take(&mut last.factors).into_iter();
-                for hits in numbers {
-                    let row = Listed::new(hits, |_| factors.next().unwrap_or_default());
-                    inspect(&row);
-                    writer.row(&row)?;
-                }
-                io::Result::Ok(())
-            },
-            || FactoredBatch::new(hits, shows_factors),
-        );
-        wrote?;
-        written += last.hits.len() as u64;
-        if next.hits.is_empty() {
-            control.advance(1.0);
-            return Ok(writer.table.end()?);
-        }
-        last = next;
-    }
+    let (shows_factors, meter) = (writer.shows_factors(), control.meter(sorted.total()));
+    let batches = std::iter::from_fn(|| take_batch(&mut sorted).transpose());
+    let factored = |hits: Result<Vec<Hit>, Stop>| {
+        let hits = hits?;
+        let numbers = hits
+            .chunk_by(|a, b| a.n() == b.n())
+            .filter(|_| shows_factors);
+        Ok((
+            Vec::from_iter(numbers.map(|hits| factors(hits[0].n()))),
+            hits,
+        ))
+    };
+    let ahead = 8 * rayon::current_num_threads();
+    parallel::in_order(
+        batches,
+        ahead,
+        &factored,
+        |batch: Option<Result<_, Stop>>| {
+            let (factors, hits) = batch.transpose()?.unwrap_or_default();
+            let mut factors = factors.into_iter();
+            for hits in hits.chunk_by(|a, b| a.n() == b.n()) {
+                let row = Listed::new(hits, |_| factors.next().unwrap_or_default());
+                inspect(&row);
+                writer.row(&row)?;
+            }
+            meter.add(hits.len() as u64).map_err(Stop::from)
+        },
+    )?;
+    control.advance(1.0);
+    Ok(writer.table.end()?)
 }
 
 /// Writes a list that was stored as CSV in another format, without factoring it again.
@@ -121,29 +121,8 @@ pub(crate) fn convert<W: Write>(
     writer.table.end()
 }
 
-#[derive(Default)]
-struct FactoredBatch {
-    hits: Vec<Hit>,
-    /// Those of each n in turn, or nothing if they will not be shown.
-    factors: Vec<Vec<u128>>,
-}
-
-impl FactoredBatch {
-    fn new(hits: Vec<Hit>, with_factors: bool) -> Self {
-        let mut found = Vec::new();
-        if with_factors {
-            let numbers = hits.par_chunk_by(|a, b| a.n() == b.n());
-            found.par_extend(numbers.map(|hits| factors(hits[0].n())));
-        }
-        Self {
-            hits,
-            factors: found,
-        }
-    }
-}
-
 /// About `BATCH` hits, ending with the last hit of some n.
-fn take_batch(sorted: &mut Sorted) -> Result<Vec<Hit>, Stop> {
+fn take_batch(sorted: &mut Sorted) -> Result<Option<Vec<Hit>>, Stop> {
     let mut hits = Vec::new();
     while let Some(hit) = sorted.pop()? {
         hits.push(hit);
@@ -157,7 +136,7 @@ fn take_batch(sorted: &mut Sorted) -> Result<Vec<Hit>, Stop> {
             _ => {}
         }
     }
-    Ok(hits)
+    Ok((!hits.is_empty()).then_some(hits))
 }
 
 struct Writer<W: Write> {

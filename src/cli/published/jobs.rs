@@ -9,14 +9,13 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Mutex;
 
-use rayon::prelude::*;
-
 use super::claim::{Claim, Sequence, short_form};
 use crate::bases::BaseSet;
 use crate::census::exact::factors;
 use crate::census::{Census, Column, Kind, MAX_BOUND, Residues, Sink, Steps, Yield};
 use crate::control::{Control, Progress, lock};
 use crate::error::{Error, Result};
+use crate::parallel;
 
 /// A piece of work, and the claims that rest on it, as indices.
 #[derive(Debug)]
@@ -256,21 +255,16 @@ fn count_in_list(claims: &[&Claim], (listed, list): (&Column, &[u128])) -> Vec<u
             .or_insert(end);
         factored = factored.max(series.factors.map_or(0, |_| end));
     }
-    let factors = list[..factored]
-        .par_iter()
-        .map(|&n| factors(n).len() as u32);
-    let factors: Vec<u32> = factors.collect();
+    let factors = parallel::filter_map(&list[..factored], &|&n| Some(factors(n).len() as u32));
     let members = |(series, end): (&'_ Sequence, usize)| {
-        let has_factors = |at: usize| series.factors.is_none_or(|k| k == factors[at]);
-        let numbers = (0..end)
-            .into_par_iter()
-            .filter(|&at| has_factors(at))
-            .map(|at| list[at]);
-        let column = &series.column;
-        numbers
-            .filter(|&n| series.residues.as_ref().is_none_or(|kept| kept.hold(n)))
-            .filter(|&n| (n % 2 == 1 || !series.odd) && (column == listed || column.holds(n)))
-            .collect::<Vec<u128>>()
+        let has_factors = |&at: &usize| series.factors.is_none_or(|k| k == factors[at]);
+        let numbers = Vec::from_iter((0..end).filter(has_factors).map(|at| list[at]));
+        let is_member = |&n: &u128| {
+            series.residues.as_ref().is_none_or(|kept| kept.hold(n))
+                && (n % 2 == 1 || !series.odd)
+                && (&series.column == listed || series.column.holds(n))
+        };
+        parallel::filter_map(&numbers, &|&n| Some(n).filter(is_member))
     };
     let members: HashMap<_, _> = reach
         .into_iter()

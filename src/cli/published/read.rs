@@ -3,6 +3,7 @@
 use dashu_int::IBig;
 
 use super::claim::{Claim, Sequence};
+use crate::arith::distinct;
 use crate::census::{Column, Combination};
 use crate::cli::args;
 use crate::cli::read::number;
@@ -188,10 +189,7 @@ fn bases(record: &Records, numbers: Vec<IBig>) -> Result<Vec<u64>> {
         let refuse = |range| record.error(format_args!("bases: {text} is out of range: {range}"));
         number::narrow(value, 2, u64::MAX).map_err(refuse)
     };
-    let mut bases = numbers.into_iter().map(base).collect::<Result<Vec<_>>>()?;
-    bases.sort_unstable();
-    bases.dedup();
-    Ok(bases)
+    Result::<Vec<_>>::from_iter(numbers.into_iter().map(base)).map(distinct)
 }
 
 /// The number in a column, which must be from `low` to `high` unless the cell is empty.

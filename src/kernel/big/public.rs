@@ -4,7 +4,7 @@ use crypto_bigint::BoxedUint;
 use dashu_int::UBig;
 
 use super::{BigKernel, Buffer, LaneRing, Mask};
-use crate::arith::{Natural, SlidingWindows};
+use crate::arith::{Natural, SlidingWindows, boxed};
 
 /// Odd moduli above 1, of any lengths up to [`MOST_BITS`](Self::MOST_BITS), one in each lane.
 pub(crate) struct PublicLanes<'a> {
@@ -83,8 +83,4 @@ impl<'a> PublicLanes<'a> {
             None => self.ring.square(x, 0),
         })
     }
-}
-
-fn boxed(n: &UBig) -> BoxedUint {
-    BoxedUint::from_le_slice_vartime(&n.to_le_bytes())
 }

@@ -6,6 +6,7 @@
 //! one selection by the Gray code of e replaces the three that put the pair in order.
 
 use std::hint::select_unpredictable;
+use std::iter::successors;
 
 use super::bundle::Bundle;
 use super::float::{self, Moduli, SHORT_LIMIT};
@@ -31,21 +32,25 @@ pub(crate) enum Traces<'a> {
     Own(&'a [u64]),
 }
 
-/// Modulo what W_e must be 2.
+/// What W_e must be.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Modulo {
-    /// The whole modulus.
+pub(crate) enum Demand {
+    /// 2 mod the whole modulus.
     Whole,
-    /// At least one of its primes, unless it has none.
+    /// 2 mod at least one of its primes, unless it has none.
     SomePrime,
+    /// 2 or -2, or else 0 at the index e or at e times a power of 2. That is the almost extra strong test,
+    /// if e is the odd part of m + 1 and (T^2 - 4 / m) = -1. A term 0 at e 2^r makes each prime p of m
+    /// (T^2 - 4 / p) mod 2^(r+2), so 2^(r+2) divides m + 1, and no modulus passes by a doubling too many.
+    Strong,
 }
 
-/// Appends to `hits`, ascending, each i for which W_e = 2 at e = `exponents[i]`. The slices have one
-/// length, and each modulus is odd.
+/// Appends to `hits`, ascending, each i for which W_e meets the demand at e = `exponents[i]`. The slices
+/// have one length, and each modulus is odd.
 pub(crate) fn lucas(
     cpu: Cpu,
     traces: Traces,
-    modulo: Modulo,
+    demand: Demand,
     moduli: &[u64],
     exponents: &[u64],
     hits: &mut Vec<usize>,
@@ -53,14 +58,14 @@ pub(crate) fn lucas(
     assert_eq!(moduli.len(), exponents.len());
     let ladder = LucasLadder {
         traces,
-        modulo,
+        demand,
         moduli,
         exponents,
         hits,
     };
     #[cfg(all(target_arch = "x86_64", not(korselt_portable)))]
     if let Some(token) = cpu.ifma
-        && modulo == Modulo::Whole
+        && demand == Demand::Whole
         && super::ifma::suits(moduli, LIMIT)
         && !moduli.contains(&1)
     {
@@ -72,7 +77,7 @@ pub(crate) fn lucas(
 
 struct LucasLadder<'a> {
     traces: Traces<'a>,
-    modulo: Modulo,
+    demand: Demand,
     moduli: &'a [u64],
     exponents: &'a [u64],
     hits: &'a mut Vec<usize>,
@@ -105,10 +110,19 @@ impl LucasLadder<'_> {
                 }
             }
             for (i, ring) in rings.iter().enumerate().take(to - start) {
-                let excess = ring.value(ring.sub([even[i], odd[i]][e[i] as usize % 2], two[i]));
-                if match self.modulo {
-                    Modulo::Whole => excess == 0,
-                    Modulo::SomePrime => excess == 0 || gcd(excess, self.moduli[start + i]) > 1,
+                let w = [even[i], odd[i]][e[i] as usize % 2];
+                let (m, excess) = (self.moduli[start + i], ring.value(ring.sub(w, two[i])));
+                if match self.demand {
+                    Demand::Whole => excess == 0,
+                    Demand::SomePrime => excess == 0 || gcd(excess, m) > 1,
+                    Demand::Strong => {
+                        let doubled =
+                            successors(Some(w), |&w| Some(ring.sub(ring.mul(w, w), two[i])));
+                        let is_zero = |w| ring.value(w) == 0;
+                        excess == 0
+                            || is_zero(ring.add(w, two[i]))
+                            || doubled.take(doublings(m)).any(is_zero)
+                    }
                 } {
                     self.hits.push(start + i);
                 }
@@ -147,20 +161,22 @@ impl Kernel for LucasLadder<'_> {
                     true => term(v, &Moduli::<_, true>::load(v, moduli), trace, exponents),
                     false => term(v, &ring, trace, exponents),
                 };
-                match self.modulo {
-                    Modulo::Whole => v.bits(ring.is(w, 2.0)),
-                    Modulo::SomePrime => {
+                match self.demand {
+                    Demand::Whole => v.bits(ring.is(w, 2.0)),
+                    Demand::Strong => ends_strongly(v, &ring, w, moduli),
+                    Demand::SomePrime => {
                         sharing_a_factor(v, ring.m, v.sub(w, v.splat(2.0)))
                             | v.bits(v.equal(ring.m, v.splat(1.0)))
                     }
                 }
-            } else if self.modulo == Modulo::Whole {
+            } else if self.demand != Demand::SomePrime {
                 let traces = Vec::from_iter((from..to).map(|i| self.trace(i)));
                 let ring = WordModuli::load(v, moduli);
-                v.bits(ring.is(
-                    term(v, &ring, ring.residues(&padded(&traces)), exponents),
-                    2.0,
-                ))
+                let w = term(v, &ring, ring.residues(&padded(&traces)), exponents);
+                match self.demand {
+                    Demand::Strong => ends_strongly(v, &ring, w, moduli),
+                    _ => v.bits(ring.is(w, 2.0)),
+                }
             } else {
                 self.scalar(from, to);
                 continue;
@@ -192,6 +208,31 @@ fn term<L: Lanes, M: Recurrent<L>>(
         even = ring.square_less(half, two);
     }
     ring.select(v.bit(v.load_words(exponents), 0), odd, even)
+}
+
+/// How many terms of [`Demand::Strong`] can be 0: one fewer than the power of 2 in m + 1.
+#[inline(always)]
+fn doublings(m: u64) -> usize {
+    m.trailing_ones() as usize - 1
+}
+
+/// The lanes in which the term w meets [`Demand::Strong`].
+#[inline(always)]
+fn ends_strongly<L: Lanes, M: Recurrent<L>>(
+    v: L,
+    ring: &M,
+    mut w: M::Residue,
+    moduli: &[u64],
+) -> u64 {
+    let (two, mut passed) = (
+        ring.constant(2),
+        v.bits(ring.is(w, 2.0)) | v.bits(ring.is(w, -2.0)),
+    );
+    for _ in 0..moduli.iter().fold(0, |most, &m| doublings(m).max(most)) {
+        passed |= v.bits(ring.is(w, 0.0));
+        w = ring.square_less(w, two);
+    }
+    passed
 }
 
 /// The lanes in which two integers below 2^50 have a common factor, by Euclid's algorithm with the
@@ -270,10 +311,10 @@ pub(super) mod tests {
                 for &backend in &backends {
                     let (cpu, mut hits) = (Cpu::detect(backend).unwrap(), Vec::new());
                     let own = Traces::Own(&traces);
-                    lucas(cpu, own, Modulo::Whole, &moduli, &exponents, &mut hits);
+                    lucas(cpu, own, Demand::Whole, &moduli, &exponents, &mut hits);
                     assert_eq!(hits, expected, "{backend:?}, up to {top}");
                     hits.clear();
-                    lucas(cpu, own, Modulo::SomePrime, &moduli, &exponents, &mut hits);
+                    lucas(cpu, own, Demand::SomePrime, &moduli, &exponents, &mut hits);
                     assert_eq!(hits, partly, "{backend:?}, up to {top}");
                 }
             }
@@ -323,7 +364,7 @@ pub(super) mod tests {
                     lucas(
                         cpu,
                         Traces::Shared(trace),
-                        Modulo::Whole,
+                        Demand::Whole,
                         &moduli,
                         &exponents,
                         &mut hits,

@@ -11,7 +11,7 @@
 use super::bundle::Bundle;
 use super::float::Moduli;
 use super::ladder::BUNDLED;
-use super::lucas::{LIMIT, Modulo, Traces, lucas};
+use super::lucas::{Demand, LIMIT, Traces, lucas};
 use super::modular::Recurrent;
 use super::trace::Trace;
 use super::{BLOCK, padded, set_bits};
@@ -77,7 +77,7 @@ impl Kernel for LucasDivisors<'_> {
         lucas(
             self.cpu,
             Traces::Shared(self.trace),
-            Modulo::Whole,
+            Demand::Whole,
             &moduli,
             &exponents,
             &mut hits,

@@ -25,7 +25,7 @@ pub(crate) use children::{Children, Parent, Scratch};
 pub(crate) use divisors::divisors;
 pub(crate) use fermat::{fermat, strong};
 pub(crate) use float::SHORT_LIMIT;
-pub(crate) use lucas::{Modulo, Traces, lucas};
+pub(crate) use lucas::{Demand, Traces, lucas};
 pub(crate) use lucas_divisors::lucas_divisors;
 #[cfg(feature = "internals")]
 pub(crate) use peak::multiply_adds;

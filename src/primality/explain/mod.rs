@@ -7,7 +7,7 @@ mod page;
 
 use chain::Chain;
 use crypto_bigint::BoxedUint;
-use dashu_int::{IBig, UBig};
+use dashu_int::UBig;
 use page::{Page, short};
 
 use crate::arith::{Natural, unboxed};
@@ -47,33 +47,16 @@ pub fn explain(
             "there must be a base, and each is at least 2",
         ));
     }
-    page(
-        &unboxed(n).into(),
-        bases,
-        lucas.map(|(p, q)| LucasPair { p, q }),
-        control,
-    )
-}
-
-/// The same for an integer of either sign.
-pub(crate) fn page(
-    n: &IBig,
-    bases: &[u64],
-    fixed: Option<LucasPair>,
-    control: &Control,
-) -> Result<String> {
+    let (n, fixed) = (&unboxed(n), lucas.map(|(p, q)| LucasPair { p, q }));
     fixed.map_or(Ok(()), LucasPair::check)?;
     let mut page = Page::default();
-    let Some(n) = n.as_ubig().filter(|n| n.bits() > 1) else {
+    if n.bits() < 2 {
         page.prose(
             0,
-            &format!(
-                "n = {} is below 2, so it is neither prime nor composite.",
-                short(n)
-            ),
+            &format!("n = {n} is below 2, so it is neither prime nor composite."),
         );
         return Ok(page.0);
-    };
+    }
     if n.bits() > MAX_BITS {
         return Err(Error::invalid(format!(
             "a number to explain may have at most {MAX_BITS} bits, not {}",
@@ -251,8 +234,14 @@ mod tests {
     use super::*;
 
     /// The page as one line, so that a phrase may straddle a line's end.
-    fn page(n: impl Into<IBig>, bases: &[u64]) -> String {
-        let page = super::page(&n.into(), bases, None, &Control::new()).unwrap();
+    fn page(n: impl Into<dashu_int::IBig>, bases: &[u64]) -> String {
+        let page = explain(
+            crate::arith::boxed(&n.into().into_parts().1),
+            bases,
+            None,
+            &Control::new(),
+        )
+        .unwrap();
         assert!(page.lines().all(|line| line.len() <= WIDTH), "{page}");
         page.split_whitespace().collect::<Vec<_>>().join(" ")
     }
@@ -351,7 +340,7 @@ mod tests {
 
     #[test]
     fn a_long_chain_is_cut_short() {
-        let page = page((IBig::from(3) << 189) + 1, &[5]);
+        let page = page((UBig::from(3u8) << 189) + 1u8, &[5]);
         assert!(
             page.contains("s = 189") && page.contains("more squarings") && page.len() < 4000,
             "{page}"

@@ -56,7 +56,7 @@ pub(super) fn sum(leaves: &Leaves, control: &Control) -> Result<i128> {
         }
     }
     let large_primes = AtomicU64::new(0);
-    total += sweep(x / y, control, |low, high| {
+    total += sweep(x / y, control, &|low, high| {
         let (mut part, mut ranks) = (PartialSum::default(), Ranks::default());
         let width = |start| if start < root { SEGMENT } else { span_width(0) };
         for (low, high) in pieces(low, high, width) {

@@ -20,7 +20,7 @@ const BATCH: usize = 512;
 
 pub(super) fn sum(leaves: &Leaves, control: &Control) -> Result<i128> {
     let start = [Pattern::new(period())];
-    sweep(leaves.x / leaves.y, control, |low, high| {
+    sweep(leaves.x / leaves.y, control, &|low, high| {
         let (mut part, mut ranks) = (PartialSum::default(), Ranks::default());
         for (low, high) in pieces(low, high, |_| SEGMENT) {
             control.check()?;

@@ -28,7 +28,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-use crate::control::{Control, Progress};
+use crate::control::Control;
 use crate::error::Result;
 use crate::primes::sieve::Primes;
 use tables::Leaves;
@@ -63,18 +63,10 @@ fn best_y(x: u64) -> u64 {
 
 fn pi_with(x: u64, y: u64, control: &Control) -> Result<u64> {
     let leaves = Leaves::new(x, y, control)?;
-    let hard = hard::sum(&leaves, &part(control, 0.0, HARD_SHARE))?;
-    let easy = easy::sum(&leaves, &part(control, HARD_SHARE, 1.0))?;
+    let hard = hard::sum(&leaves, &control.part(0.0, HARD_SHARE))?;
+    let easy = easy::sum(&leaves, &control.part(HARD_SHARE, 1.0))?;
     let total = leaves.ordinary() + hard + easy + leaves.primes.len() as i128 - 1;
     Ok(u64::try_from(total).expect("the sum is a count of primes"))
-}
-
-/// The control for the step that takes a job's progress from `from` to `to`.
-pub(super) fn part(control: &Control, from: f64, to: f64) -> Control {
-    control.map_progress(move |progress| Progress {
-        fraction: from + (to - from) * progress.fraction,
-        ..progress
-    })
 }
 
 /// The estimated nanoseconds that [`pi`] takes on one core of an AMD Zen 3.

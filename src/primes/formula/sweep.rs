@@ -3,13 +3,10 @@
 //! A leaf is a count from 0 up to some v, but a thread sees only its own stretch. So it counts from
 //! the stretch's start, and notes how often it has left out all that came before.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
-use rayon::prelude::*;
-
 use crate::control::Control;
 use crate::error::Result;
 use crate::kernel::ranks::WORD;
+use crate::parallel;
 use crate::primes::sieve::pieces;
 
 /// About so many stretches are of the full width.
@@ -45,22 +42,16 @@ impl PartialSum {
 pub(super) fn sweep(
     limit: u64,
     control: &Control,
-    stretch: impl Fn(u64, u64) -> Result<PartialSum> + Sync,
+    stretch: &(dyn Fn(u64, u64) -> Result<PartialSum> + Sync),
 ) -> Result<i128> {
     // Most leaves lie near 0, so the stretches start narrow.
     let widest = (limit / STRETCHES).clamp(NARROWEST, 1 << 31);
     let width = |start: u64| (start / 8).clamp(NARROWEST, widest).next_multiple_of(WORD);
     let stretches = Vec::from_iter(pieces(0, limit / WORD * WORD + WORD - 1, width));
-    let done = AtomicU64::new(0);
-    let run = |&(low, high): &(u64, u64)| {
-        let part = stretch(low, high)?;
-        let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-        control.advance(done as f64 / stretches.len() as f64);
-        Ok(part)
-    };
-    let parts: Result<Vec<PartialSum>> = stretches.par_iter().with_max_len(1).map(run).collect();
+    let meter = control.meter(stretches.len() as u64);
+    let run = |(low, high)| stretch(low, high).inspect(|_| meter.count(1));
     let mut total = PartialSum::default();
-    for part in parts? {
+    for part in parallel::try_map(stretches, run)? {
         total.sum += part.sum;
         for (sieve, (members, signs)) in part.sieves.into_iter().enumerate() {
             total.add(sieve, 0, signs);

@@ -8,6 +8,8 @@
 //! - `buckets` does so for the large ones, which have few multiples in a span;
 //! - `stream` yields the primes, span after span.
 //!
+//! `rough` is the one sieve for numbers above a word.
+//!
 //! Nothing is carried from span to span, so memory is one span however wide the window is.
 
 mod bitmap;
@@ -15,6 +17,7 @@ mod buckets;
 mod cross;
 mod cut;
 mod linear;
+mod rough;
 mod stream;
 #[cfg(test)]
 mod tests;
@@ -26,5 +29,6 @@ pub(crate) use cut::{pieces, span_width};
 #[cfg(any(test, feature = "cli"))]
 pub(crate) use linear::linear;
 pub(crate) use linear::small_primes;
+pub(crate) use rough::rough_terms;
 pub use stream::Primes;
 pub(crate) use wheel::{ByteWheel, COPRIME};

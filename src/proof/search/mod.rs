@@ -32,8 +32,6 @@ mod smooth;
 #[cfg(test)]
 mod tests;
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use dashu_int::UBig;
 use orders::{GroupOrder, OrderSearch};
 pub(super) use quest::Quest;
@@ -101,12 +99,11 @@ impl Quest<'_> {
     /// Gives a step to each rung that lacks one, if it can be built.
     fn build(&self, rungs: &mut [Rung]) -> Result<()> {
         let work = |rung: &Rung| (rung.search.n().bits() as u64).pow(3);
-        let (total, done) = (rungs.iter().map(work).sum::<u64>(), AtomicU64::new(0));
+        let building = self.control.part(DESCENT, 1.0);
+        let meter = building.meter(rungs.iter().map(work).sum());
         let steps = self.threads.map(rungs, |rung| {
             let step = (rung.step.clone()).or_else(|| build::step(&rung.search, &rung.order, self));
-            let share =
-                (done.fetch_add(work(rung), Ordering::Relaxed) + work(rung)) as f64 / total as f64;
-            self.control.advance(DESCENT + (1.0 - DESCENT) * share);
+            meter.count(work(rung));
             step
         });
         for (rung, step) in rungs.iter_mut().zip(steps) {

@@ -9,6 +9,7 @@ use dashu_int::{IBig, UBig};
 use super::powers::SquareRoots;
 use super::quest::Quest;
 use crate::arith::{Big, Natural, Ring};
+use crate::criteria::lucas::trace_of_power;
 
 pub(super) struct Radicals<'a> {
     pub(super) n: &'a UBig,
@@ -39,7 +40,9 @@ impl Radicals<'_> {
         let m = (self.n + 1u8) / 3u8;
         let third = (&m * (3 - m.rem_word(3)) + 1u8) / 3u8;
         let trace = self.divide(&q * &q, p.pow(3))? - 2u8;
-        let y = self.divide(q, p * (IBig::ONE - self.trace_of_power(trace, &third)))?;
+        let ring = &Big::new(self.n);
+        let of_root = trace_of_power(&ring, ring.residue(&self.reduce(trace)), &third).residue();
+        let y = self.divide(q, p * (IBig::ONE - of_root))?;
         self.divide(y - a, 3u8.into())
     }
 
@@ -71,17 +74,5 @@ impl Radicals<'_> {
 
     fn sqrt(&self, x: IBig) -> Option<IBig> {
         Some(self.roots.of(&[self.reduce(x)], self.quest)?.pop()?.into())
-    }
-
-    /// w^k + w^-k from w + 1 / w, by the ladder that keeps those of k and k + 1.
-    fn trace_of_power(&self, trace: IBig, k: &UBig) -> UBig {
-        let ring = &Big::new(self.n);
-        let (two, trace) = (ring.small(2), ring.residue(&self.reduce(trace)));
-        let mut pair = [two.clone(), trace.clone()];
-        for bit in (0..k.bits()).rev().map(|bit| usize::from(k.has_bit(bit))) {
-            pair[1 - bit] = &pair[0] * &pair[1] - &trace;
-            pair[bit] = pair[bit].sqr() - &two;
-        }
-        pair[0].residue()
     }
 }

@@ -40,16 +40,8 @@ impl PossibleOrder {
 
 /// The divisors of n >= 1, in no set order.
 pub(in crate::census::by_order) fn divisors(n: u64) -> Vec<PossibleOrder> {
-    let mut all = vec![PossibleOrder { d: 1, phi: 1 }];
-    for run in factor::word(n).chunk_by(|p, q| p == q) {
-        let (p, coprime) = (run[0], all.len());
-        for i in 0..coprime * run.len() {
-            let PossibleOrder { d, phi } = all[i];
-            let phi = phi * if i < coprime { p - 1 } else { p };
-            all.push(PossibleOrder { d: d * p, phi });
-        }
-    }
-    all
+    let order = |(d, phi)| PossibleOrder { d, phi };
+    factor::divisors(n).into_iter().map(order).collect()
 }
 
 /// Each order with how many times P = s(P) mod d thins a progression of this step: the least thinning

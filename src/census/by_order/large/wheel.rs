@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use super::base::Root;
 use crate::arith::{Progression, Width, jacobi};
-use crate::census::by_order::masks::TurnMasks;
+use crate::census::by_order::turns::{TurnMasks, turned};
 use crate::census::cost;
 use crate::control::Control;
 use crate::criteria::small::{DIVISORS, TrialPrime};
@@ -122,7 +122,7 @@ impl Character {
 /// The odd primes that the wheels for some bases may take in, the most useful first.
 pub(super) struct Wheels {
     primes: Vec<TrialPrime>,
-    /// Those of them that divide a base, and so no pseudoprime.
+    /// Those of them that divide a base or the number of a symbol.
     of_bases: Vec<TrialPrime>,
 }
 
@@ -150,8 +150,8 @@ impl Wheels {
         }
     }
 
-    /// Hands on, each once, every term, prime or not, that is odd, coprime to the bases and of their given
-    /// characters, and perhaps others. Each term that is left out saves so many nanoseconds.
+    /// Hands on, each once, every term, prime or not, that is odd and has the given characters, none of
+    /// which is 0 for it, and perhaps others. Each term that is left out saves so many nanoseconds.
     pub(super) fn cofactors(
         &self,
         terms: Progression,
@@ -160,7 +160,10 @@ impl Wheels {
         take: impl FnMut(u128, &[u64]) -> Result<()>,
     ) -> Result<()> {
         let mut wheel = Wheel::new(terms, characters, true);
-        wheel.thin(&self.of_bases, saving);
+        let is_of_a_character =
+            |p: &&TrialPrime| characters.iter().any(|c| p.divides(c.squarefree));
+        let primes = Vec::from_iter(self.of_bases.iter().filter(is_of_a_character).copied());
+        wheel.thin(&primes, saving);
         wheel.roll(take)
     }
 
@@ -317,16 +320,8 @@ impl<'a> Wheel<'a> {
         if times == 1 {
             return self.offsets.retain(|offset| keep(first + offset));
         }
-        let mut offsets = vec![0; self.offsets.len() * times as usize];
-        let mut kept = 0;
-        for shift in (0..times).map(|turn| turn * period) {
-            for offset in &self.offsets {
-                offsets[kept] = offset + shift;
-                kept += usize::from(keep(first + offset + shift));
-            }
-        }
-        offsets.truncate(kept);
-        (self.offsets, self.period) = (offsets, (period * times).into());
+        self.offsets = turned(&self.offsets, period, times, |offset| keep(first + offset));
+        self.period *= times.wide();
     }
 }
 

@@ -1,6 +1,26 @@
-//! Applies a periodic condition to 64 turns of a wheel at once.
+//! The two ways in which a wheel applies a periodic condition: by taking it into its own period, or as
+//! a mask on 64 turns at once.
 
 use crate::arith::Width;
+
+/// The offsets that pass `keep` in so many turns of a wheel with these offsets and this period.
+#[inline]
+pub(super) fn turned(
+    offsets: &[u64],
+    period: u64,
+    times: u64,
+    keep: impl Fn(u64) -> bool,
+) -> Vec<u64> {
+    let (mut all, mut kept) = (vec![0; offsets.len() * times as usize], 0);
+    for shift in (0..times).map(|turn| turn * period) {
+        for offset in offsets {
+            all[kept] = offset + shift;
+            kept += usize::from(keep(offset + shift));
+        }
+    }
+    all.truncate(kept);
+    all
+}
 
 /// One condition, at 64 numbers that are a wheel's period apart.
 pub(super) struct TurnMasks {
