@@ -2,15 +2,14 @@
 
 use dashu_int::UBig;
 
-use super::{Natural, Ring};
+use super::{Big, Natural, Ring};
 
 /// The square roots of a modulo the prime p, ascending, for a in 0..p.
 pub(crate) fn square_roots(a: &UBig, p: &UBig) -> Vec<UBig> {
     if a.is_zero() || !p.has_bit(0) {
         return vec![a.clone()];
     }
-    let root = super::with_ring!(p, |ring| cipolla(ring, &ring.modulus().reduce(a))
-        .map(Natural::big));
+    let root = cipolla(&&Big::new(p), a);
     let mut roots = root.map_or_else(Vec::new, |root| vec![p - &root, root]);
     roots.sort_unstable();
     roots

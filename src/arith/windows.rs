@@ -47,12 +47,15 @@ impl<'a> SlidingWindows<'a> {
                 left -= 1;
                 continue;
             };
-            let mut odd = 0;
-            for bit in (lowest..left).rev() {
-                multiply(&mut x, None);
-                odd = 2 * odd + usize::from(is_set(&bit));
+            let odd = (lowest..left)
+                .rev()
+                .fold(0, |odd, bit| 2 * odd + usize::from(is_set(&bit)));
+            if left == self.exponent.bits() {
+                x = odd_powers[odd / 2].clone();
+            } else {
+                (lowest..left).for_each(|_| multiply(&mut x, None));
+                multiply(&mut x, Some(&odd_powers[odd / 2]));
             }
-            multiply(&mut x, Some(&odd_powers[odd / 2]));
             left = lowest;
         }
         x

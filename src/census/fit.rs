@@ -8,6 +8,7 @@ use dashu_int::ops::{BitTest, Gcd};
 use super::by_order::{Forest, orders};
 use super::unit::Branches;
 use super::{Census, Kind, Method, cost};
+use crate::arith::Progression;
 use crate::control::Control;
 use crate::factor;
 use crate::kernel::word::{self, Children, Parent, Scratch};
@@ -111,6 +112,17 @@ pub fn constants(control: &Control) -> Vec<Fitted> {
         nanoseconds(|| census.clone().control(control.clone()).count()) / f64::from(1 << 26)
     };
     let tested = |bits: u8| window(Kind::Fermat, 1 << bits) - window(Kind::Prime, 1 << bits);
+    let search = [(300, 1 << 30), (1000, 1 << 32), (3000, 1 << 28)].map(|(bits, terms)| {
+        let candidates =
+            Progression::new(1, 2 * bits as u128, 2, terms * bits as u128).expect("it has terms");
+        let n = UBig::from(3u8).pow(bits * 5 / 8) + 2u8;
+        let time =
+            nanoseconds(|| factor::progression::primes_among(&n, candidates, 1 << 26, control));
+        (
+            [factor::progression::cost_among(bits, candidates, 1 << 26)],
+            time,
+        )
+    });
     let estimate: f64 = (0..plan.units()).map(|unit| plan.cost(unit) as f64).sum();
     let whole = nanoseconds(|| census.clone().control(control.clone()).count());
     let indices = cost::indices(1);
@@ -128,6 +140,11 @@ pub fn constants(control: &Control) -> Vec<Fitted> {
         ("BRANCH, CHILD", vec![cost::BRANCH, cost::CHILD], branch),
         ("SUBTREE", cost::SUBTREE.into(), subtree),
         ("CANDIDATE", cost::CANDIDATE.into(), candidate),
+        (
+            "the search of a value, over its estimate",
+            vec![1.0],
+            fit(search),
+        ),
         ("GCD", cost::GCD.into(), gcd),
         ("REACH", cost::REACH.into(), reach),
         (

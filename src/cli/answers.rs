@@ -77,8 +77,8 @@ pub(super) fn with_words<T>(
 pub(super) trait Question: Sync {
     type Answer: Send;
 
-    /// How many numbers below 2^64 are worth one hand-over between threads.
-    fn run_length(&self) -> usize;
+    /// How many numbers of so many words are worth one hand-over between threads.
+    fn run_length(&self, words: usize) -> usize;
     /// [`Error::Invalid`] refuses this number alone. Any other error ends the command.
     fn answer(&self, n: &IBig) -> Result<Self::Answer>;
     /// The answers for a run of words, if they are had sooner together.
@@ -194,11 +194,15 @@ impl<Q: Question> Rows<'_, Q> {
             return Ok(());
         }
         let (question, control) = (self.question, self.context.control());
-        let is_word = |entry: &Numbered| !entry.value.as_ref().is_ok_and(|n| n.bit_len() > 64);
-        let runs = batch.chunk_by(|a, b| is_word(a) && is_word(b));
-        let runs: Vec<&[Numbered]> = runs
-            .flat_map(|run| run.chunks(question.run_length()))
-            .collect();
+        let words = |entry: &Numbered| {
+            entry
+                .value
+                .as_ref()
+                .map_or(1, |n| n.bit_len().div_ceil(64).max(1))
+        };
+        let runs = batch.chunk_by(|a, b| words(a) == words(b));
+        let runs =
+            Vec::from_iter(runs.flat_map(|run| run.chunks(question.run_length(words(&run[0])))));
         let answer =
             |entry: &Numbered| question.answer(entry.value.as_ref().map_err(Error::clone)?);
         let answer_all = |index: usize| -> Vec<Result<Q::Answer>> {

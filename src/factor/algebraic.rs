@@ -8,7 +8,7 @@ use dashu_int::UBig;
 
 use super::power::perfect_power;
 use super::word::word;
-use crate::arith::{Natural, Ring, pow_mod_big, with_ring};
+use crate::arith::{Big, Natural, Ring, pow_mod_big};
 use crate::control::Control;
 use crate::error::Result;
 
@@ -73,7 +73,7 @@ impl Period {
                 continue;
             }
             rest /= &part;
-            match with_ring!(&part, |ring| self.aurifeuille(ring, d).map(Natural::big)) {
+            match self.aurifeuille(&&Big::new(&part), d) {
                 Some(half) => parts.extend([&part / &half, half]),
                 None => parts.push(part),
             }

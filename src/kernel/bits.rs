@@ -87,7 +87,7 @@ pub(crate) fn count_ones(cpu: Cpu, words: &[[u8; 8]]) -> u64 {
     cpu.run(CountOnes(words))
 }
 
-struct CountOnes<'a>(&'a [[u8; 8]]);
+pub(super) struct CountOnes<'a>(pub(super) &'a [[u8; 8]]);
 
 impl Kernel for CountOnes<'_> {
     type Output = u64;

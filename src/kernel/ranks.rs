@@ -2,6 +2,7 @@
 //! almost nothing else.
 
 use super::Cpu;
+use super::bits::CountOnes;
 use super::lanes::{Kernel, Lanes};
 use super::multiples::quotient_up;
 
@@ -59,6 +60,13 @@ impl Ranks {
     pub(crate) fn sum_at_quotients(&self, cpu: Cpu, n: u64, divisors: &[u32]) -> u64 {
         cpu.run(RankSum(self, n, divisors))
     }
+
+    /// The number of all members, with the rank of each of some ascending `numbers` put in its place. It needs
+    /// no counts. For a few numbers it is several times as fast as [`count`](Self::count), whose every
+    /// step waits for the last.
+    pub(crate) fn count_and_rank(&self, cpu: Cpu, numbers: &mut [u64]) -> u64 {
+        cpu.run(OnePass(self, numbers))
+    }
 }
 
 struct RunningCounts<'a>(&'a mut Ranks);
@@ -77,6 +85,32 @@ impl Kernel for RunningCounts<'_> {
     }
 
     /// The plain loop, with the processor's instruction for counting bits.
+    #[inline(always)]
+    fn vector<L: Lanes>(self, _: L) -> u64 {
+        self.portable()
+    }
+}
+
+struct OnePass<'a>(&'a Ranks, &'a mut [u64]);
+
+impl Kernel for OnePass<'_> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn portable(self) -> u64 {
+        let (words, mut passed, mut total) = (self.0.bytes.as_chunks().0, 0, 0);
+        for n in self.1 {
+            let (index, rest) = (
+                ((*n - self.0.start) / WORD) as usize,
+                (*n - self.0.start) % WORD,
+            );
+            total += CountOnes(&words[passed..index]).portable();
+            let word = u64::from_le_bytes(words[index]) & UP_TO[rest as usize];
+            (*n, passed) = (total + u64::from(word.count_ones()), index);
+        }
+        total + CountOnes(&words[passed..]).portable()
+    }
+
     #[inline(always)]
     fn vector<L: Lanes>(self, _: L) -> u64 {
         self.portable()

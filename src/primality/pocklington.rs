@@ -8,7 +8,7 @@
 use dashu_int::UBig;
 
 use super::{Evidence, Verdict};
-use crate::arith::{Natural, Ring, with_ring};
+use crate::arith::{Big, Natural, Ring};
 use crate::control::Control;
 use crate::criteria::{fermat, is_proven_size};
 use crate::error::{Error, Result};
@@ -31,11 +31,8 @@ pub(super) fn test(n: &UBig, control: &Control) -> Result<Verdict> {
 }
 
 fn decide(n: &UBig, control: &Control) -> Result<Option<Verdict>> {
-    with_ring!(n, |ring| decide_in(ring, n, control))
-}
-
-fn decide_in<R: Ring>(ring: &R, n: &UBig, control: &Control) -> Result<Option<Verdict>> {
-    if !fermat::strong(ring, &2.into()) {
+    let ring = &&Big::new(n);
+    if !fermat::strong(ring, &2u8.into()) {
         return Ok(Some(Evidence::Base(2u8.into()).into()));
     }
     let Some(mut open) = factored_part(n, control)? else {
@@ -51,8 +48,8 @@ fn decide_in<R: Ring>(ring: &R, n: &UBig, control: &Control) -> Result<Option<Ve
         }
         for q in std::mem::take(&mut open) {
             control.check()?;
-            let power = ring.pow(&ring.small(a), &ring.modulus().reduce(&(&below / &q)));
-            let divisor: UBig = ring.gcd(&ring.sub(&power, &ring.one())).into();
+            let power = ring.pow(&ring.small(a), &(&below / &q));
+            let divisor = ring.gcd(&ring.sub(&power, &ring.one()));
             if divisor == *n {
                 open.push(q);
             } else if !divisor.is_one() {

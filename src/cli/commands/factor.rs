@@ -101,8 +101,8 @@ enum FactorList {
 impl Question for Factors<'_> {
     type Answer = FactorList;
 
-    fn run_length(&self) -> usize {
-        256
+    fn run_length(&self, words: usize) -> usize {
+        if words == 1 { 256 } else { 1 }
     }
 
     fn answer(&self, n: &IBig) -> Result<FactorList> {

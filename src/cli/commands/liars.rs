@@ -90,8 +90,8 @@ impl Question for Counts<'_> {
     /// phi, and the liars of each test.
     type Answer = [UBig; 4];
 
-    fn run_length(&self) -> usize {
-        64
+    fn run_length(&self, words: usize) -> usize {
+        if words == 1 { 64 } else { 1 }
     }
 
     fn answer(&self, n: &IBig) -> Result<[UBig; 4]> {

@@ -51,8 +51,8 @@ struct NearestPrime<'a> {
 impl Question for NearestPrime<'_> {
     type Answer = IBig;
 
-    fn run_length(&self) -> usize {
-        256
+    fn run_length(&self, words: usize) -> usize {
+        if words == 1 { 256 } else { 1 }
     }
 
     /// A negative number has the same neighbours as 0.

@@ -51,8 +51,8 @@ struct Proving<'a> {
 impl Question for Proving<'_> {
     type Answer = Proof;
 
-    fn run_length(&self) -> usize {
-        256
+    fn run_length(&self, words: usize) -> usize {
+        if words == 1 { 256 } else { 1 }
     }
 
     fn answer(&self, n: &IBig) -> Result<Proof> {

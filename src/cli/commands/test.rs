@@ -107,6 +107,7 @@ pub(super) fn run(args: TestArgs, context: &Context) -> Result<Outcome, Failure>
         owes_note: AtomicBool::new(has_bases),
         has_used_bases: AtomicBool::new(false),
         is_slow,
+        is_quick: args.method == "auto" && args.rounds.is_none(),
         check: args.check,
     };
     let columns = [
@@ -138,14 +139,20 @@ struct Primality<'a> {
     has_used_bases: AtomicBool,
     /// Whether even a word can take seconds.
     is_slow: bool,
+    /// Whether a few words take no more than a millisecond.
+    is_quick: bool,
     check: bool,
 }
 
 impl Question for Primality<'_> {
     type Answer = Verdict;
 
-    fn run_length(&self) -> usize {
-        if self.is_slow { 1 } else { 2048 }
+    fn run_length(&self, words: usize) -> usize {
+        match words {
+            1 if !self.is_slow => 2048,
+            2..=4 if self.is_quick => 256 / words.pow(3),
+            _ => 1,
+        }
     }
 
     fn answer(&self, n: &IBig) -> Result<Verdict> {

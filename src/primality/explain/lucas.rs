@@ -3,7 +3,7 @@
 use dashu_int::UBig;
 
 use super::page::{Page, short};
-use crate::arith::{Ring, with_ring};
+use crate::arith::{Big, Ring};
 use crate::criteria::lucas::NoParameters;
 use crate::criteria::sequence::symbol;
 use crate::criteria::{LucasPair, LucasTest};
@@ -14,7 +14,7 @@ const SHOWN: usize = 6;
 /// For an odd n >= 3. The parameters are `fixed`, or else Selfridge's and Baillie's.
 pub(super) fn describe(n: &UBig, fixed: Option<LucasPair>, is_composite: bool, page: &mut Page) {
     page.heading("Lucas tests");
-    let run = |test: LucasTest| with_ring!(n, |ring| test.run(ring, fixed));
+    let run = |test: LucasTest| test.run(&&Big::new(n), fixed);
     let pair = match run(LucasTest::Plain) {
         Ok((pair, _)) => pair,
         Err(NoParameters::Square) => {
@@ -99,17 +99,16 @@ fn describe_terms(n: &UBig, pair: LucasPair, is_fixed: bool, page: &mut Page) {
     };
     let (index, first) = (if sign == 1 { "n - 1" } else { "n + 1" }, short(&odd));
     page.prose(2, &format!("{parameters} The index {index} is {first} * 2^{twos}. The terms of the sequences mod n, as the index doubles up to it:"));
-    with_ring!(n, |ring| {
-        for (doublings, terms) in pair.terms(ring).enumerate() {
-            if doublings <= SHOWN || doublings == twos {
-                let (k, [u, v]) = (
-                    short(&(&odd << doublings)),
-                    terms.map(|term| short(&Ring::value(ring, &term))),
-                );
-                page.prose(4, &format!("k = {k}: U_k = {u}, V_k = {v}"));
-            } else if doublings == SHOWN + 1 {
-                page.line(4, "...");
-            }
+    let ring = &&Big::new(n);
+    for (doublings, terms) in pair.terms(ring).enumerate() {
+        if doublings <= SHOWN || doublings == twos {
+            let (k, [u, v]) = (
+                short(&(&odd << doublings)),
+                terms.map(|term| short(&Ring::value(ring, &term))),
+            );
+            page.prose(4, &format!("k = {k}: U_k = {u}, V_k = {v}"));
+        } else if doublings == SHOWN + 1 {
+            page.line(4, "...");
         }
-    });
+    }
 }

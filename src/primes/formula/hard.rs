@@ -8,7 +8,7 @@ use super::sweep::{PartialSum, sweep};
 use super::tables::{FIRST_PRIMES, Leaves, period};
 use crate::control::Control;
 use crate::error::Result;
-use crate::kernel::bits::{Pattern, count_ones, intersect};
+use crate::kernel::bits::{Pattern, intersect};
 use crate::kernel::ranks::{Ranks, WORD};
 use crate::primes::sieve::{COPRIME, cross_off, pieces};
 
@@ -17,6 +17,9 @@ const SEGMENT: u64 = WORD << 11;
 
 /// The m that are sorted by sign together.
 const BATCH: usize = 512;
+
+/// So many leaves of a prime in a segment are found on the way as it is counted. More need its running counts.
+const FEW: usize = 32;
 
 pub(super) fn sum(leaves: &Leaves, control: &Control) -> Result<i128> {
     let start = [Pattern::new(period())];
@@ -45,28 +48,46 @@ fn add_segment(leaves: &Leaves, ranks: &mut Ranks, high: u64, part: &mut Partial
         let (p, n) = (u64::from(prime), x / u64::from(prime));
         // The m with n/m in the segment.
         let (above, most) = (n / (high + 1), n / low.max(1));
-        let members = if p * p <= y {
-            let members = ranks.count(cpu);
-            let (numbers, marks) = leaves.numbers_between(above.max(y / p), most);
-            for batch in numbers.chunks(BATCH).zip(marks.chunks(BATCH)) {
-                let (sum, signs) = signed_sum(leaves, ranks, p, batch);
-                part.add(sieve, sum, signs);
+        // Without marks each m is a prime, and its leaf is added.
+        let (numbers, marks) = match p * p <= y {
+            true => leaves.numbers_between(above.max(y / p), most),
+            false => (
+                leaves.primes_between(above.max(p), most.min(n / (p * p))),
+                &[][..],
+            ),
+        };
+        let (mut sum, mut signs) = (0, 0);
+        let members = if numbers.len() <= FEW {
+            let sign = |at| {
+                marks.get(at).map_or(1, |&mark: &i16| {
+                    i64::from(mark < -(p as i16)) - i64::from(mark > p as i16)
+                })
+            };
+            let wanted = || (0..numbers.len()).rev().filter(|&at| sign(at) != 0);
+            let mut counts = Vec::from_iter(wanted().map(|at| n / u64::from(numbers[at])));
+            let members = ranks.count_and_rank(cpu, &mut counts);
+            for (at, count) in wanted().zip(counts) {
+                (sum, signs) = (
+                    sum + i128::from(sign(at)) * i128::from(count),
+                    signs + sign(at),
+                );
             }
-            part.add(sieve, 0, 0);
             members
         } else {
-            let others = leaves.primes_between(above.max(p), most.min(n / (p * p)));
-            let members = match others {
-                [] => count_ones(cpu, ranks.bytes.as_chunks().0),
-                _ => ranks.count(cpu),
-            };
-            part.add(
-                sieve,
-                ranks.sum_at_quotients(cpu, n, others).into(),
-                others.len() as i64,
-            );
+            let members = ranks.count(cpu);
+            if marks.is_empty() {
+                (sum, signs) = (
+                    ranks.sum_at_quotients(cpu, n, numbers).into(),
+                    numbers.len() as i64,
+                );
+            }
+            for batch in numbers.chunks(BATCH).zip(marks.chunks(BATCH)) {
+                let own = signed_sum(leaves, ranks, p, batch);
+                (sum, signs) = (sum + own.0, signs + own.1);
+            }
             members
         };
+        part.add(sieve, sum, signs);
         part.pass(sieve, members);
         cross_off(&COPRIME, &[prime], low / 30, &mut ranks.bytes);
         if (low..=high).contains(&p) {

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::buckets::Buckets;
-use super::cross::{MEDIUM, cross_off};
+use super::cross::{CYCLIC, cross_off};
 use super::wheel::COPRIME;
 use super::{pieces, small_primes, span_width};
 use crate::control::Control;
@@ -101,7 +101,7 @@ impl Bitmap {
         }
 
         // A prime with less than two cycles in the span counts as large.
-        let medium = depth.min(MEDIUM.into()).min(bytes.len() as u64 / 2);
+        let medium = depth.min(CYCLIC.into()).min(bytes.len() as u64 / 2);
         let tabled = &small[..up_to(depth).saturating_sub(presieved.len())];
         let (cyclic, large) = tabled.split_at(up_to(medium).saturating_sub(presieved.len()));
         let mut cyclic = cyclic.to_vec();

@@ -1,9 +1,9 @@
-//! Crossing off the multiples of small and medium primes, where a sieve spends its time.
+//! Crossing off the multiples of all but the largest primes, where a sieve spends its time.
 //!
 //! The plain loop takes one prime after another through the whole sieve. Its bottlenecks are cache
 //! misses and the mispredicted end of each loop. So a *small* prime is taken through one L1-sized
-//! chunk at a time, and a *medium* one through one L2-sized segment. Both move by whole cycles of
-//! the wheel: eight stores with constant masks, and one branch. A cycle may reach into the next
+//! chunk at a time, a *medium* one through an L2-sized one, and the next through one that fits L3. All
+//! move by whole cycles of the wheel: eight stores with constant masks, and one branch. A cycle may reach into the next
 //! chunk, so none is split but at the two ends of the sieve.
 
 use std::hint::select_unpredictable;
@@ -11,16 +11,19 @@ use std::hint::select_unpredictable;
 use super::wheel::ByteWheel;
 use crate::arith::Width;
 
-// Tuned on AMD Zen 4, with 32 KiB of L1 and 1 MiB of L2 cache.
+/// For each level of cache, the bytes of a chunk and the largest prime that is taken through such chunks.
+/// (Tuned on AMD Zen 4 and 5, with 32 KiB of L1 or more, and 1 MiB of L2.)
+///
+/// A longer chunk has fewer ends of loops, but it must fit with the cycles that overhang it. A larger prime
+/// has so few cycles in a chunk that the end of its loop costs more than the next level does.
+const LEVELS: [(usize, u32); 3] = [
+    (24 << 10, 8 << 10),
+    (384 << 10, 384 << 10),
+    (6 << 20, CYCLIC),
+];
 
-/// A longer chunk has fewer ends of loops, but it must fit in L1 with the cycles that overhang it.
-const CHUNK: usize = 24 << 10;
-/// Above this, a prime has so few cycles in a chunk that the end of its loop costs more than L2.
-const SMALL: u32 = 8 << 10;
-/// As `CHUNK`, for L2.
-const SEGMENT: usize = 16 * CHUNK;
-/// As `SMALL`, for a segment. Larger primes are better off in buckets.
-pub(super) const MEDIUM: u32 = 384 << 10;
+/// Larger primes are better off in buckets.
+pub(super) const CYCLIC: u32 = 6 << 20;
 
 /// Clears the bits of multiples of `primes`, which ascend from above M. The bytes start at byte
 /// `first` of the sieve, and there are at least 8.
@@ -45,13 +48,18 @@ pub(crate) fn cross_off<const M: usize, W: Width>(
             Cursor { p, at }
         })
         .collect();
-    let (small, medium) = cursors.split_at_mut(primes.partition_point(|&p| p <= SMALL));
-    for segment in (0..len).step_by(SEGMENT) {
-        let end = len.min(segment + SEGMENT);
-        for chunk in (segment..end).step_by(CHUNK) {
-            advance(wheel, small, end.min(chunk + CHUNK), bytes);
+    let ends = LEVELS.map(|(_, largest)| primes.partition_point(|&p| p <= largest));
+    let (chunk, mut end) = (LEVELS[0].0, 0);
+    while end < len {
+        end += chunk;
+        for (level, own) in [0..ends[0], ends[0]..ends[1], ends[1]..primes.len()]
+            .into_iter()
+            .enumerate()
+        {
+            if end >= len || end % LEVELS[level].0 == 0 {
+                advance(wheel, &mut cursors[own], end.min(len), bytes);
+            }
         }
-        advance(wheel, medium, end, bytes);
     }
     for cursor in cursors {
         cross_off_part(wheel.cycle(cursor.p), cursor.at.into(), bytes);

@@ -5,9 +5,13 @@ use std::ops::RangeInclusive;
 use crate::arith::Width;
 
 /// The width of a span that ends near `high`. Each span finds every sieving prime and its first
-/// multiple anew, so it is made wide beside the largest of them, from 2 MiB up to 32 MiB.
+/// multiple anew, so it is made wide beside the largest of them. It takes from 2 MiB up to the 16 MiB that
+/// stay in L3, and up to 32 MiB where finding those primes is most of the work.
 pub(crate) fn span_width(high: u64) -> u64 {
-    30 * (8 * high.isqrt()).clamp(2 << 20, 32 << 20)
+    let root = high.isqrt();
+    30 * (4 * root)
+        .clamp(2 << 20, 16 << 20)
+        .max((root / 8).min(32 << 20))
 }
 
 /// Takes up to `width` numbers, from 1 to 2^32, off the front of a range.

@@ -4,7 +4,7 @@
 //!
 //! - `wheel` lays 30 numbers into a byte, leaving out the multiples of 2, 3 and 5;
 //! - `bitmap` removes the multiples of the next primes by patterns, a vector at a time;
-//! - `cross` crosses off the multiples of small and medium primes, cache by cache;
+//! - `cross` crosses off the multiples of most primes, cache by cache;
 //! - `buckets` does so for the large ones, which have few multiples in a span;
 //! - `stream` yields the primes, span after span.
 //!
