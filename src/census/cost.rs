@@ -1,18 +1,15 @@
 //! The cost model: what each step of a census takes, and the choices that follow. They choose between
 //! ways that give the same result, so no result rests on anything here.
 //!
-//! Costs are nominal nanoseconds, whose ratios were measured on an AMD Zen 4 with AVX-512.
+//! Costs are nanoseconds on one core of an AMD Zen 5 with AVX-512.
 //! `cargo bench --features internals --bench costs` fits the constants again, on any processor.
 
 use crate::arith::{Progression, Width};
 use crate::criteria::is_proven_size;
 use crate::factor;
 
-/// Real nanoseconds for each nominal one of the method `order`.
-pub(super) const SCALE: f64 = 2.0;
-
-/// The same on an AMD Zen 3 with AVX2, where the search of a cyclotomic value was timed.
-const ZEN_3: f64 = 3.0;
+/// The forecast of a tree counts its inner loops alone. The whole takes this many times as long.
+pub(super) const OVERHEAD: f64 = 2.7;
 
 /// One cofactor at a leaf.
 pub(super) const TEST: f64 = 8.0;
@@ -39,34 +36,34 @@ pub(super) const CHILD: f64 = 0.8;
 pub(super) const BRANCH: f64 = 500.0;
 
 /// An anchor's order.
-pub(super) const ANCHOR: f64 = 90.0;
+pub(super) const ANCHOR: f64 = 120.0;
 
 /// All the nodes below a branch cost a t^b c^d for t cofactors and c children. These are a, b and d.
 pub(super) const SUBTREE: [f64; 3] = [3.5, 0.6, 0.3];
 
 /// One candidate in the search for large primes, and each of its squarings to a small base.
-pub(super) const CANDIDATE: [f64; 2] = [0.25, 0.18];
+pub(super) const CANDIDATE: [f64; 2] = [0.15, 0.09];
 
 /// The gcd of a number of w words with a power: the factors of 1, w and w^2.
-pub(super) const GCD: [f64; 3] = [2000.0, 300.0, 5.0];
+pub(super) const GCD: [f64; 3] = [1000.0, 160.0, 2.0];
 
 /// An effort of 2^e finds the factors of up to a + b e bits. These are a and b.
-pub(super) const REACH: [f64; 2] = [-8.0, 2.2];
+const REACH: [f64; 2] = [-8.0, 2.2];
 
 /// One number of a window below 2^48, and each of its bits.
-pub(super) const WINDOW: [f64; 2] = [0.3, 0.022];
+pub(super) const WINDOW: [f64; 2] = [0.1, 0.02];
 
 /// One number among which the primes are counted, near 10^10.
-pub(super) const PRIME: f64 = 0.2;
+pub(super) const PRIME: f64 = 0.09;
 
 /// A search that costs less is not worth taking apart by order.
-pub(super) const SPLITTING: f64 = 4000.0;
+pub(super) const SPLITTING: f64 = 2000.0;
 
 /// A value of about this many bits is always factored.
 pub(super) const WORD_BITS: f64 = 66.0;
 
 /// A sweep that costs less is cheaper than any search of a cyclotomic value.
-pub(super) const SHORT_SWEEP: f64 = 1e5;
+pub(super) const SHORT_SWEEP: f64 = 7e4;
 
 /// A wheel uses the character of a base whose squarefree part is no larger than this.
 pub(super) const LONGEST_CHARACTER: u64 = 3000;
@@ -254,7 +251,7 @@ pub(super) fn mean_node(whole: f64, common: u64, bits: f64) -> f64 {
 pub(super) fn value_search(bits: f64, candidates: Progression, memory: usize) -> f64 {
     match bits <= WORD_BITS {
         true => 0.0,
-        false => factor::progression::cost_among(bits as usize, candidates, memory) / ZEN_3,
+        false => factor::progression::cost_among(bits as usize, candidates, memory),
     }
 }
 
@@ -298,9 +295,9 @@ fn thinned_share(characters: usize, terms: f64) -> f64 {
 /// character, or only removes the multiples of a prime.
 pub(super) fn wheel_pays(times: u64, turns: u64, test: f64, helps: bool) -> bool {
     let (saved, building) = if helps {
-        (0.35, 12.0)
+        (0.35, 7.0)
     } else {
-        (1.0 / times as f64, 2.0)
+        (1.0 / times as f64, 1.2)
     };
     times <= turns && turns as f64 * saved * test > times as f64 * building
 }

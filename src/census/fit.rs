@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use dashu_int::UBig;
-use dashu_int::ops::{BitTest, Gcd};
+use dashu_int::ops::Gcd;
 
 use super::by_order::{Forest, orders};
 use super::unit::Branches;
@@ -96,14 +96,6 @@ pub fn constants(control: &Control) -> Vec<Fitted> {
         let w = words as f64;
         ([1.0, w, w * w], nanoseconds(|| (b.sqr() % &a).gcd(&a)))
     }));
-    let reach = [16, 20, 24].map(|e| {
-        let found = (200..240).filter_map(|d| factor::within(&UBig::ones(d), 1 << e, control).ok());
-        // The largest prime is what was left over. The one before it had to be found.
-        let bits = found.filter_map(|found| Some(found.primes.iter().rev().nth(1)?.bit_len()));
-        ([1.0, f64::from(e)], bits.max().unwrap_or(1) as f64)
-    });
-    // It counts bits and not time, so its first factor may well be negative.
-    let reach = free_fit(&reach, 0b11);
     let window = |kind, low: u128| {
         let census = Census::up_to(low + (1 << 26))
             .from(low)
@@ -146,7 +138,6 @@ pub fn constants(control: &Control) -> Vec<Fitted> {
             fit(search),
         ),
         ("GCD", cost::GCD.into(), gcd),
-        ("REACH", cost::REACH.into(), reach),
         (
             "WINDOW",
             cost::WINDOW.into(),
@@ -163,9 +154,9 @@ pub fn constants(control: &Control) -> Vec<Fitted> {
             shares,
         ),
         (
-            "SCALE",
-            vec![cost::SCALE],
-            vec![cost::SCALE * whole / estimate],
+            "OVERHEAD",
+            vec![cost::OVERHEAD],
+            vec![cost::OVERHEAD * whole / estimate],
         ),
     ]
 }

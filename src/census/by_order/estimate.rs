@@ -9,7 +9,7 @@ use super::outliers::outliers;
 use super::split::split;
 use super::table::repeating;
 use crate::arith::{Progression, Width, gcd};
-use crate::census::cost::{self, ANCHOR, BRANCH, CHILD, SCALE, TEST};
+use crate::census::cost::{self, ANCHOR, BRANCH, CHILD, OVERHEAD, TEST};
 use crate::census::element::Element;
 use crate::census::kind::Family;
 use crate::census::rule::Rule;
@@ -24,7 +24,7 @@ use crate::parallel;
 const SINGLE: u64 = 7;
 
 /// A node's search is not taken apart if a first guess is below this many times the square root of X.
-const SLIGHT: f64 = 0.02;
+const SLIGHT: f64 = 0.01;
 
 /// The threads that are taken to share the memory.
 const THREADS: usize = 4;
@@ -169,7 +169,7 @@ impl Forecast {
     /// gains from being long, so the parts together may cost much more than the whole.
     pub(in crate::census) fn large(&self, stretch: &Stretch, parts: u64) -> f64 {
         match &stretch.single {
-            Some(anchor) => SCALE * self.searches(anchor, self.width() / parts.wide()),
+            Some(anchor) => OVERHEAD * self.searches(anchor, self.width() / parts.wide()),
             None => stretch.large / parts as f64,
         }
     }
@@ -179,7 +179,7 @@ impl Forecast {
         match &stretch.single {
             Some(anchor) => {
                 let (p, step) = (anchor.p, self.step(anchor));
-                SCALE * self.tree(p, step, self.width() / parts.wide())
+                OVERHEAD * self.tree(p, step, self.width() / parts.wide())
             }
             None => stretch.smooth / parts as f64,
         }
@@ -214,8 +214,8 @@ impl Forecast {
                 low,
                 high,
                 primes,
-                smooth: SCALE * primes * smooth,
-                large: SCALE * primes * large,
+                smooth: OVERHEAD * primes * smooth,
+                large: OVERHEAD * primes * large,
                 single: None,
             });
             low = high + 1;

@@ -32,14 +32,10 @@ pub(super) fn hexadecimal(first: &str, number: u64, lines: &mut Lines) -> Result
     let (mut digits, mut fault) = (String::from("0x"), None);
     let mut add = |text: &str| {
         let text = uncommented(text).trim_start_matches("0x");
-        if let Some(stray) = text
-            .matches(|c: char| !c.is_ascii_hexdigit())
-            .find(|c| !is_hexadecimal(c))
-        {
-            fault.get_or_insert(bad(
-                stray,
-                "stands in this block, and is no hexadecimal digit",
-            ));
+        let mut others = text.matches(|c: char| !c.is_ascii_hexdigit());
+        if let Some(stray) = others.find(|c| !is_hexadecimal(c)) {
+            let why = "stands in this block, and is no hexadecimal digit";
+            fault.get_or_insert(bad(stray, why));
         } else if digits.len() <= MAX_LINE {
             digits.extend(text.matches(|c: char| c.is_ascii_hexdigit()));
         }

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use super::number::literal::{is_digits, leading_digits};
 use super::number::{self, MAX_TERMS};
+use super::value::bad;
+use crate::error::{Error, Result};
 
 /// A kind of line that holds one number and says more about it: its pattern for messages, and what
 /// gives the text of the number if a line is of this kind.
@@ -77,6 +79,24 @@ pub(super) fn indexed(text: &str) -> Option<(i64, &str)> {
     let (index, value) = text.split_once([' ', '\t'])?;
     let value = value.trim();
     (!value.bytes().any(|b| b == b' ' || b == b'\t')).then_some((index.parse().ok()?, value))
+}
+
+/// The value of a line of a b-file, whose index must follow the `last`. One of 0 or 1 begins another b-file.
+pub(super) fn term<'a>(text: &'a str, last: &mut Option<i64>) -> Result<&'a str> {
+    let term = indexed(text);
+    match (std::mem::replace(last, term.map(|(index, _)| index)), term) {
+        (_, None) => Err(unlike(text, "index n")),
+        (Some(last), Some((index @ (..0 | 2..), _))) if last.checked_add(1) != Some(index) => {
+            let why = format!("has an index that does not follow {last}: use --column 2");
+            Err(bad(text, why))
+        }
+        (_, Some((_, term))) => Ok(term),
+    }
+}
+
+pub(super) fn unlike(text: &str, form: &str) -> Error {
+    let why = format!("is not of the form '{form}', as the lines above are");
+    bad(text, why)
 }
 
 /// Whether this is the first line of an ABC file of PFGW, such as `ABC $a*2^$b+1`.

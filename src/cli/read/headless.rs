@@ -4,15 +4,14 @@ use dashu_int::IBig;
 
 use super::cells::SPACES;
 use super::forms;
-use super::lines::Sense;
 use super::list::{self, List};
 use super::number::literal::is_digits;
 use super::opening::{Opening, Seen};
-use super::reading::{FIRST, FileLayout, Fit, INDEXED, Layout, ONE, Reading, SEVERAL};
+use super::reading::{FileLayout, Fit, Layout, ONE, Reading, SEVERAL};
 use super::sample::{Sample, index_of, is_words};
 use super::table::Row;
 use super::value::JUDGED_CELLS;
-use super::{blocks, header, value};
+use super::{blocks, value};
 
 /// Rows of this many ascending numbers are a list that was wrapped, not a table.
 const WRAPPED: usize = 5;
@@ -48,88 +47,54 @@ pub(super) fn bracketed(opening: &Opening) -> Seen<Option<Reading>> {
     Ok(Some(opening.starting_here(layout, SEVERAL)))
 }
 
-/// The layout that `--layout` names.
-pub(super) fn chosen(opening: &Opening) -> Seen<Option<Reading>> {
-    let (Some(chosen), Some(_)) = (opening.chosen, opening.rows()) else {
-        return Ok(None);
-    };
-    let layout = match chosen {
-        Layout::List => FileLayout::List(List::default()),
-        _ => FileLayout::Lines(true),
-    };
-    let is_headed = header::has_sole_heading(opening);
-    Ok(Some(opening.of_rows(layout, Fit::Certain, ONE, is_headed)))
-}
-
-/// Asks `fit` about the first row, if there is one yet.
-fn by_rows(
-    opening: &Opening,
-    sense: Sense,
-    layout: impl Fn(&Sample) -> FileLayout,
-    fit: impl Fn(&Sample) -> Seen<Option<Fit>>,
-) -> Seen<Option<Reading>> {
-    let Some((_, row)) = opening.rows() else {
-        return Ok(None);
-    };
-    let is_headed = header::has_sole_heading(opening);
-    Ok(fit(row)?.map(|fit| opening.of_rows(layout(row), fit, sense, is_headed)))
-}
+/// A recogniser of rows with no header gets the row that shows their layout best, and says how well its
+/// own layout fits.
+pub(super) type Rows = Seen<Option<(FileLayout, Fit)>>;
 
 /// The row below, unless there are only closing words.
 fn second<'a>(opening: &'a Opening, first: &Sample) -> Seen<Option<&'a Sample>> {
     Ok(opening.after(first)?.filter(|line| !is_words(&line.text)))
 }
 
+/// The layout that `--layout` names.
+pub(super) fn chosen(opening: &Opening, _: &Sample) -> Rows {
+    Ok(opening.chosen.map(|chosen| match chosen {
+        Layout::List => (FileLayout::List(List::default()), Fit::Certain),
+        _ => (FileLayout::Lines(true), Fit::Certain),
+    }))
+}
+
 /// The lines of another program. Only `n p q` has no mark: `12 3 4` has that form by chance, but
 /// Feitsma's numbers are odd and begin at 341.
-pub(super) fn form(opening: &Opening) -> Seen<Option<Reading>> {
-    let Some(form) = opening
-        .rows()
-        .and_then(|(_, row)| forms::form_of(row.content()))
-    else {
+pub(super) fn form(opening: &Opening, first: &Sample) -> Rows {
+    let Some(form) = forms::form_of(first.content()) else {
         return Ok(None);
     };
-    by_rows(
-        opening,
-        FIRST,
-        |_| FileLayout::Form(form),
-        |first| {
-            Ok(Some(match first.integers().as_deref() {
-                Some([n, _, _, ..]) if n % 2 == 0 || *n < 341.into() => {
-                    match second(opening, first)? {
-                        Some(second) if (form.1)(second.content()).is_some() => Fit::Striking,
-                        _ => Fit::Possible,
-                    }
-                }
-                _ => Fit::Certain,
-            }))
+    let fit = match first.integers().as_deref() {
+        Some([n, _, _, ..]) if n % 2 == 0 || *n < 341.into() => match second(opening, first)? {
+            Some(second) if (form.1)(second.content()).is_some() => Fit::Striking,
+            _ => Fit::Possible,
         },
-    )
+        _ => Fit::Certain,
+    };
+    Ok(Some((FileLayout::Form(form), fit)))
 }
 
 /// One value a line. The first may be a bad one, such as `97 apples`.
-pub(super) fn lines(opening: &Opening) -> Seen<Option<Reading>> {
-    by_rows(
-        opening,
-        ONE,
-        |_| FileLayout::Lines(false),
-        |first| {
-            let (is_one, text) = (first.is_one_value(), first.content());
-            let may_be_several =
-                is_like_list(first) || loose_groups(first).is_some_and(|all| all.len() == 2);
-            if first.cells.len() == 1 || is_one && !may_be_several {
-                return Ok(Some(Fit::Certain));
-            } else if is_open_list(first) {
-                return Ok(None);
-            }
-            let is_likely = match second(opening, first)? {
-                None => is_one || first.words >= first.numbers && first.delimiter == SPACES,
-                Some(second) => is_lines(first, second),
-            };
-            let has_zeros = loose_groups(first).is_none() && value::joined(text).is_some();
-            Ok((is_likely || has_zeros && !text.starts_with('0')).then_some(Fit::Likely))
-        },
-    )
+pub(super) fn lines(opening: &Opening, first: &Sample) -> Rows {
+    let (is_one, text, groups) = (first.is_one_value(), first.content(), loose_groups(first));
+    let may_be_several = is_like_list(first) || groups.as_ref().is_some_and(|all| all.len() == 2);
+    if first.cells.len() == 1 || is_one && !may_be_several {
+        return Ok(Some((FileLayout::Lines(false), Fit::Certain)));
+    } else if is_open_list(first) {
+        return Ok(None);
+    }
+    let is_likely = match second(opening, first)? {
+        None => is_one || first.words >= first.numbers && first.delimiter == SPACES,
+        Some(second) => is_lines(first, second),
+    };
+    let has_zeros = groups.is_none() && value::joined(text).is_some() && !text.starts_with('0');
+    Ok((is_likely || has_zeros).then_some((FileLayout::Lines(false), Fit::Likely)))
 }
 
 fn is_lines(first: &Sample, second: &Sample) -> bool {
@@ -139,42 +104,40 @@ fn is_lines(first: &Sample, second: &Sample) -> bool {
 }
 
 /// Numbers that form no columns.
-pub(super) fn list(opening: &Opening) -> Seen<Option<Reading>> {
-    by_rows(opening, SEVERAL, as_list, |first| {
-        if is_open_list(first) {
-            return Ok(Some(Fit::Certain));
+pub(super) fn list(opening: &Opening, first: &Sample) -> Rows {
+    if is_open_list(first) {
+        return Ok(Some((as_list(first), Fit::Certain)));
+    }
+    let (is_one, is_numeric) = (first.is_one_value(), first.numbers > first.words);
+    let second = second(opening, first)?;
+    let all = second.map_or(Vec::new(), |second| both(first, second));
+    let ascends = !all.is_empty() && all.is_sorted_by(|a, b| a < b);
+    let (is_all_digits, text) = (
+        first.cells.iter().all(|cell| is_digits(cell)),
+        first.content(),
+    );
+    let is_likely = match second {
+        // Part of `1 000 003 5` is one number.
+        None if is_all_digits && value::is_padded(text) && !text.starts_with('0') => false,
+        None => is_like_list(first) && is_one || is_numeric && !is_one,
+        // Groups of digits run in order from line to line only by chance.
+        Some(second) if is_lines(first, second) => {
+            let descends = all.len() > 3 && all.is_sorted_by(|a, b| a > b);
+            (ascends || descends) && loose_groups(first).is_some() && all[0] > 9.into()
         }
-        let (is_one, is_numeric) = (first.is_one_value(), first.numbers > first.words);
-        let second = second(opening, first)?;
-        let all = second.map_or(Vec::new(), |second| both(first, second));
-        let ascends = !all.is_empty() && all.is_sorted_by(|a, b| a < b);
-        let is_likely = match second {
-            // Part of `1 000 003 5` is one number.
-            None if first.cells.iter().all(|cell| is_digits(cell))
-                && value::is_padded(first.content())
-                && !first.cells[0].starts_with('0') =>
-            {
-                false
-            }
-            None => is_like_list(first) && is_one || is_numeric && !is_one,
-            // Groups of digits run in order from line to line only by chance.
-            Some(second) if is_lines(first, second) => {
-                let descends = all.len() > 3 && all.is_sorted_by(|a, b| a > b);
-                (ascends || descends) && loose_groups(first).is_some() && all[0] > 9.into()
-            }
-            Some(second) => {
-                is_numeric && first.cells.len() != second.cells.len() && second.words == 0
-                    || ascends && first.cells.len() >= WRAPPED
-                    || first.cells.len() == JUDGED_CELLS
-            }
-        };
-        Ok(match index_of(first, second) {
-            Some(0 | 1) if second.is_some() => None,
-            Some(_) => Some(Fit::Possible),
-            None if is_likely => Some(Fit::Likely),
-            None => forms::form_of(first.content()).map(|_| Fit::Possible),
-        })
-    })
+        Some(second) => {
+            is_numeric && first.cells.len() != second.cells.len() && second.words == 0
+                || ascends && first.cells.len() >= WRAPPED
+                || first.cells.len() == JUDGED_CELLS
+        }
+    };
+    let fit = match index_of(first, second) {
+        Some(0 | 1) if second.is_some() => None,
+        Some(_) => Some(Fit::Possible),
+        None if is_likely => Some(Fit::Likely),
+        None => forms::form_of(first.content()).map(|_| Fit::Possible),
+    };
+    Ok(fit.map(|fit| (as_list(first), fit)))
 }
 
 fn as_list(first: &Sample) -> FileLayout {
@@ -187,24 +150,15 @@ fn is_open_list(line: &Sample) -> bool {
 }
 
 /// An OEIS b-file.
-pub(super) fn bfile(opening: &Opening) -> Seen<Option<Reading>> {
-    by_rows(
-        opening,
-        INDEXED,
-        |_| FileLayout::Bfile(None),
-        |first| Ok(index_of(first, second(opening, first)?).map(|_| Fit::Likely)),
-    )
+pub(super) fn bfile(opening: &Opening, first: &Sample) -> Rows {
+    Ok(index_of(first, second(opening, first)?).map(|_| (FileLayout::Bfile(None), Fit::Likely)))
 }
 
 /// The plain tuples of `korselt primes`.
-pub(super) fn tuples(opening: &Opening) -> Seen<Option<Reading>> {
-    by_rows(opening, SEVERAL, as_list, |first| {
-        let is_tuple = |line: &Sample| list::is_tuple(line.content());
-        Ok(
-            (is_tuple(first) && second(opening, first)?.is_none_or(is_tuple))
-                .then_some(Fit::Striking),
-        )
-    })
+pub(super) fn tuples(opening: &Opening, first: &Sample) -> Rows {
+    let is_tuple = |line: &Sample| list::is_tuple(line.content());
+    let fits = is_tuple(first) && second(opening, first)?.is_none_or(is_tuple);
+    Ok(fits.then(|| (as_list(first), Fit::Striking)))
 }
 
 /// `Primes: 2, 3, 5`, unless it is a title such as `Bases: 2, 3` above other data.

@@ -4,29 +4,34 @@
 //! record that none claims is a title. [`settle`] alone compares the readings, and it takes the best,
 //! takes it with a note, or refuses the file.
 
-use super::lines::Lines;
+use super::lines::{Lines, Sense};
 use super::opening::{Opening, Seen};
-use super::reading::{FileLayout, Fit, Layout, Reading};
+use super::reading::{FIRST, FileLayout, Fit, INDEXED, Layout, ONE, Reading, SEVERAL};
 use super::sample::{Sample, skip_titles};
 use super::wanted::Wanted;
 use super::{header, headless};
 use crate::error::Result;
 
-type Recogniser = fn(&Opening) -> Seen<Option<Reading>>;
+enum Recogniser {
+    /// It may claim any of the first records, and says where the data begins.
+    Start(fn(&Opening) -> Seen<Option<Reading>>),
+    /// It judges rows with no header, or with only the heading of the numbers, and takes them in this sense.
+    Rows(fn(&Opening, &Sample) -> headless::Rows, Sense),
+}
 
 /// A certain reading needs no comparison, so those that tell a file by its looks come first.
 const RECOGNISERS: [Recogniser; 11] = [
-    headless::foreign,
-    headless::bracketed,
-    header::named,
-    headless::chosen,
-    header::unnamed,
-    headless::form,
-    headless::lines,
-    headless::list,
-    headless::bfile,
-    headless::tuples,
-    headless::labelled,
+    Recogniser::Start(headless::foreign),
+    Recogniser::Start(headless::bracketed),
+    Recogniser::Start(header::named),
+    Recogniser::Rows(headless::chosen, ONE),
+    Recogniser::Start(header::unnamed),
+    Recogniser::Rows(headless::form, FIRST),
+    Recogniser::Rows(headless::lines, ONE),
+    Recogniser::Rows(headless::list, SEVERAL),
+    Recogniser::Rows(headless::bfile, INDEXED),
+    Recogniser::Rows(headless::tuples, SEVERAL),
+    Recogniser::Start(headless::labelled),
 ];
 
 const NO_HEADER: &str = "has several columns and no header: choose one by its position with \
@@ -63,7 +68,16 @@ pub(super) fn judge(
 fn ask_all(opening: &Opening) -> Seen<Vec<Reading>> {
     let mut readings = Vec::new();
     for recogniser in RECOGNISERS {
-        match recogniser(opening)? {
+        let reading = match (recogniser, opening.rows()) {
+            (Recogniser::Start(read), _) => read(opening)?,
+            (Recogniser::Rows(judge, sense), Some((_, row))) => {
+                judge(opening, row)?.map(|(layout, fit)| {
+                    opening.of_rows(layout, fit, sense, header::has_sole_heading(opening))
+                })
+            }
+            _ => None,
+        };
+        match reading {
             Some(reading) if reading.fit == Fit::Certain => return Ok(vec![reading]),
             reading => readings.extend(reading),
         }

@@ -158,11 +158,8 @@ impl Lines {
         } else {
             format!("{option} or {its}")
         };
-        self.note(
-            line,
-            text,
-            &format!("was read as {sense}, but may be {other}: {options} settles it"),
-        );
+        let guess = format!("was read as {sense}, but may be {other}: {options} settles it");
+        self.note(line, text, &guess);
     }
 
     /// Whether `read` would find a line without waiting.
@@ -210,12 +207,8 @@ impl Lines {
         let mut bytes = std::mem::take(&mut line.text).into_bytes();
         bytes.clear();
         if !self.take_bytes(&mut bytes)? {
-            let cut = || Err(self.error(self.taken, "the file ends inside its DH PARAMETERS"));
-            return if self.pem.is_empty() {
-                Ok(false)
-            } else {
-                cut()
-            };
+            let cut = self.error(self.taken, "the file ends inside its DH PARAMETERS");
+            return self.pem.is_empty().then_some(false).ok_or(cut);
         }
         self.taken += 1;
         if let Some(why) = (self.taken == 1).then(|| not_text(&bytes)).flatten() {

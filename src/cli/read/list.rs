@@ -45,13 +45,9 @@ impl List {
         }
         let text = (r_vector(text).or(unwrapped(text)).or(after_label(text))).unwrap_or(text);
         // NumPy closes with `dtype=int64)`, and a `\` after a delimiter only joins two lines.
-        let text = text
-            .split_once("dtype=")
-            .map_or(text, |(members, _)| members);
-        let text = (text
-            .strip_suffix('\\')
-            .filter(|rest| rest.ends_with([' ', ','])))
-        .unwrap_or(text);
+        let text = text.split("dtype=").next().unwrap_or(text);
+        let is_joined = text.ends_with(" \\") || text.ends_with(",\\");
+        let text = &text[..text.len() - usize::from(is_joined)];
         let start = text.trim_matches(['(', ')', ']', '}', ';', ' ']);
         if self.members.is_none() && value::word(start).is_none() {
             let (delimiter, cells) = best_split(start);

@@ -23,6 +23,7 @@ const BATCH_ENTRIES: usize = 1 << 14;
 const BATCH_WORDS: usize = 1 << 18;
 
 const CLOSING: &str = "was skipped as closing words: a # before a line makes it a comment";
+const LABEL: &str = "was skipped as a label, as are all such lines";
 
 /// One value of a file.
 #[derive(Debug, Clone, PartialEq)]
@@ -137,13 +138,9 @@ impl Numbers {
             self.end = Some(Ok(()));
             return Ok(0);
         };
-        if self.closing.is_some() {
-            batch.extend(self.closing.take().map(|(entry, _)| entry));
-        }
-        let (line, words) = (
-            self.first,
-            value.as_ref().map_or(0, |n| n.as_sign_words().1.len()),
-        );
+        batch.extend(self.closing.take().map(|(entry, _)| entry));
+        let line = self.first;
+        let words = value.as_ref().map_or(0, |n| n.as_sign_words().1.len());
         self.has_numbers |= value.is_ok();
         let value = value.map_err(|error| self.lines.error(line, error));
         if value.is_err() && self.taken <= 1 && self.has_numbers && is_words(&self.line.text) {
@@ -186,22 +183,11 @@ impl Numbers {
     /// Puts the values of the record that begins with the line at hand into `items`. The inner
     /// error is a bad record, and the outer one ends the reading.
     fn split(&mut self) -> Result<Result<()>> {
-        let Self {
-            line,
-            lines,
-            items,
-            wanted,
-            ..
-        } = self;
+        let (line, lines, items) = (&mut self.line, &mut self.lines, &mut self.items);
+        let wanted = &self.wanted;
         items.clear();
         self.taken = 0;
         let (number, text) = (line.number, uncommented(&line.text));
-        let unlike = |form| {
-            Err(bad(
-                text,
-                format!("is not of the form '{form}', as the lines above are"),
-            ))
-        };
         let (row, index) = match &mut self.layout {
             FileLayout::Table(row, index) => {
                 if !row.take(line, *index, lines)? {
@@ -233,42 +219,17 @@ impl Numbers {
             }
             _ if is_blank(&line.text) => return Ok(Ok(())),
             FileLayout::Hex if blocks::is_label(text) => {
-                lines.note(
-                    number,
-                    text,
-                    "was skipped as a label, as are all such lines",
-                );
+                lines.note(number, text, LABEL);
                 return Ok(Ok(()));
             }
             FileLayout::Hex => {
                 return Ok(blocks::hexadecimal(text, number, lines)?.map(|n| items.push(&n)));
             }
             FileLayout::Form((pattern, find)) => {
-                return Ok(find(text)
-                    .map(|found| items.push(&found))
-                    .map_or_else(|| unlike(*pattern), Ok));
+                let found = find(text).ok_or_else(|| forms::unlike(text, pattern));
+                return Ok(found.map(|found| items.push(&found)));
             }
-            FileLayout::Bfile(last) => {
-                let term = forms::indexed(text);
-                return Ok(
-                    match (std::mem::replace(last, term.map(|(index, _)| index)), term) {
-                        (_, None) => unlike("index n"),
-                        // An index of 0 or 1 begins another b-file.
-                        (Some(last), Some((index @ (..0 | 2..), _)))
-                            if last.checked_add(1) != Some(index) =>
-                        {
-                            Err(bad(
-                                text,
-                                format!("has an index that does not follow {last}: use --column 2"),
-                            ))
-                        }
-                        (_, Some((_, term))) => {
-                            items.push(term);
-                            Ok(())
-                        }
-                    },
-                );
-            }
+            FileLayout::Bfile(last) => return Ok(forms::term(text, last).map(|n| items.push(n))),
             layout => {
                 let (text, end) = blocks::continued(text, number + 1, lines)?;
                 lines.skip_to(end);
@@ -301,10 +262,8 @@ impl Numbers {
                 lines.note_rival(number, cell, SEVERAL, ONE);
             }
         } else if cell.is_empty() {
-            return Ok(Err(bad(
-                &line.text,
-                format!("has nothing in column {}", index + 1),
-            )));
+            let why = format!("has nothing in column {}", index + 1);
+            return Ok(Err(bad(&line.text, why)));
         } else {
             items.push(cell);
         }
@@ -314,10 +273,7 @@ impl Numbers {
             let is_other = |at| at != index && looks_numeric(row.cells.get(at));
             (0..row.cells.len()).any(is_other).then_some((rows + 1, n))
         });
-        if self
-            .counting
-            .is_some_and(|seen| seen.0 > 1 && seen != (2, 3))
-        {
+        if matches!(self.counting, Some(seen @ (2.., _)) if seen != (2, 3)) {
             lines.note_rival(number, &line.text, FIRST, INDEXED);
             self.counting = None;
         }

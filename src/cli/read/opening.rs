@@ -120,12 +120,10 @@ impl<'a> Opening<'a> {
         let skipped = self.rows.map_or(0, |(first, _)| first);
         let titles = skipped - usize::from(is_headed);
         Reading {
-            layout: Ok(layout),
             fit,
-            sense,
-            rival: None,
             titles,
             skipped,
+            ..self.starting_here(Ok(layout), sense)
         }
     }
 }

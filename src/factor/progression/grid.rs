@@ -35,6 +35,10 @@ pub(super) enum GridForm {
     Rough,
 }
 
+impl GridForm {
+    pub(super) const ALL: &[Self] = &[Self::Rough, Self::Direct];
+}
+
 /// The exponents u of a search, and how they are laid out.
 #[derive(Debug, Clone)]
 pub(super) struct Grid {
@@ -154,72 +158,17 @@ pub(super) fn turns(exponents: Progression, wheel: &[u64]) -> u128 {
     (exponents.len() + 2 * spread(wheel).wide()) / wheel.iter().product::<u64>().wide() + 2
 }
 
-/// The nanoseconds of the steps for one N, as measured on an AMD Zen 3 with AVX2.
-struct Rates {
-    /// The doubles that hold one number.
-    primes: f64,
-    /// Reducing one number mod N, after a product or a convolution.
-    reduction: f64,
-    /// Each level of a transform, for one number.
-    level: f64,
-    /// The powers and constants that every search needs.
-    setting_up: f64,
-}
-
-impl Rates {
-    fn new(bits: usize, degree: u64) -> Self {
-        let primes = convolution::doubles(bits, degree as usize + 1) as f64;
-        let reduction = primes * (1.4 + 0.055 * primes);
-        Self {
-            primes,
-            reduction,
-            level: 0.24 * primes,
-            setting_up: 50e3 + 5000.0 * reduction,
-        }
-    }
-
-    /// How many numbers fit in so many bytes, beside the constants.
-    fn room(&self, memory: usize) -> f64 {
-        memory as f64 / 8.0 / self.primes - self.primes / 2.0
-    }
-}
-
-/// About what the cheapest grid costs, without finding it: as if degrees and lengths could be any number.
-pub(super) fn estimate(bits: usize, terms: Progression, memory: usize) -> f64 {
-    let share = |step: u128| {
-        let kept = |q: u64| {
-            if step.modulo(q) == 0 {
-                1.0
-            } else {
-                1.0 - 1.0 / q as f64
-            }
-        };
-        kept(2) * WHEEL.into_iter().map(kept).product::<f64>()
-    };
-    let modulus = gcd_wide(terms.first.max(1) - 1, terms.step);
-    let rough = (terms.most / modulus).float() * share(1) * (1.0 - 1.0 / SPARE as f64);
-    let exponents = rough.min(terms.len().float() * share(terms.step));
-    let rates = Rates::new(bits, exponents.sqrt() as u64);
-    let room = rates.room(memory);
-    if bits > MOST_BITS || room < 1000.0 {
-        return f64::INFINITY;
-    }
-    let transform = rates.level * f64::from((exponents as u128).max(1).ilog2() / 2 + 2);
-    let root = 7.0 * rates.reduction + 8.0 * transform;
-    let point = 3.0 * rates.reduction + 3.8 * transform;
-    let degree = (exponents * point / root).sqrt();
-    rates.setting_up
-        + match 4.0 * degree <= room {
-            true => 2.1 * degree * root,
-            false => room / 5.0 * root + exponents / (room / 5.0) * 1.7 * point,
-        }
-}
-
 /// The cost of evaluating a polynomial at so many points, and the number of blocks, if it fits in memory.
 fn cheapest_blocks(bits: usize, degree: u64, points: u128, memory: usize) -> Option<(f64, u128)> {
-    let (shortest, rates) = ((degree + 2).next_power_of_two(), Rates::new(bits, degree));
-    let (reduction, setting_up) = (rates.reduction, rates.setting_up);
-    let transform = |len: u64| rates.level * len as f64 * f64::from(len.ilog2());
+    // The doubles that hold one number, and how many numbers fit beside the constants.
+    let doubles = convolution::doubles(bits, degree as usize + 1) as f64;
+    let room = memory as f64 / 8.0 / doubles - doubles / 2.0;
+    // Nanoseconds on an AMD Zen 5 with AVX-512: to reduce one number mod N, to make a transform, and to find
+    // the powers and constants that every search needs.
+    let reduction = doubles * (0.63 + 0.025 * doubles);
+    let transform = |len: u64| 0.11 * doubles * len as f64 * f64::from(len.ilog2());
+    let setting_up = 23e3 + 5000.0 * reduction;
+    let shortest = (degree + 2).next_power_of_two();
     let polynomial = 3.0 * degree as f64 * reduction + 4.0 * transform(shortest);
 
     let mut best = None;
@@ -228,7 +177,7 @@ fn cheapest_blocks(bits: usize, degree: u64, points: u128, memory: usize) -> Opt
         let each = points.div_ceil(blocks).low();
         let table = (degree + each) / 2;
         let numbers = (degree + table.max(each)) * blocks.min(2).low();
-        if numbers as f64 + 3.0 * len as f64 / rates.primes > rates.room(memory) {
+        if numbers as f64 + 3.0 * len as f64 / doubles > room {
             break;
         }
         let block = (3 * degree + 2 * each + 800) as f64 * reduction + 3.0 * transform(len);

@@ -39,7 +39,7 @@ pub(crate) fn primes_among(
         found: [2].into_iter().chain(WHEEL).map(u128::from).collect(),
     };
     pursuit.found.retain(|&p| n % p == 0);
-    pursuit.search(n, terms, &[GridForm::Rough, GridForm::Direct])?;
+    pursuit.search(n, terms, GridForm::ALL)?;
     let mut found = Vec::new();
     for p in pursuit.found {
         if terms.contains(p) && is_probable_prime(&p.into(), control)? {
@@ -51,14 +51,19 @@ pub(crate) fn primes_among(
     Ok(found)
 }
 
-/// About how many nanoseconds [`primes_among`] takes for an n of so many bits, on an AMD Zen 3.
+/// About how many nanoseconds [`primes_among`] takes for an n of so many bits.
 pub(crate) fn cost_among(bits: usize, terms: Progression, memory: usize) -> f64 {
-    division_cost(bits, terms).min(grid::estimate(bits, terms, memory))
+    plan(bits, terms, GridForm::ALL, memory).map_or(division_cost(bits, terms), |grid| grid.cost)
+}
+
+/// The cheapest grid, unless it is cheaper still to divide by each term.
+fn plan(bits: usize, terms: Progression, forms: &[GridForm], memory: usize) -> Option<Grid> {
+    Grid::cheapest(bits, terms, forms, memory).filter(|grid| grid.cost < division_cost(bits, terms))
 }
 
 /// Of dividing by each term.
 fn division_cost(bits: usize, terms: Progression) -> f64 {
-    terms.len().float() * (20.0 + bits as f64 / 40.0)
+    terms.len().float() * (9.0 + bits as f64 / 90.0)
 }
 
 struct Pursuit<'a> {
@@ -78,9 +83,7 @@ impl Pursuit<'_> {
                 .extend(super::word(word).into_iter().map(u128::from));
             return Ok(());
         }
-        let bits = n.bit_len();
-        let grid = Grid::cheapest(bits, terms, forms, self.memory);
-        let Some(grid) = grid.filter(|grid| grid.cost < division_cost(bits, terms)) else {
+        let Some(grid) = plan(n.bit_len(), terms, forms, self.memory) else {
             return self.divide(n, terms);
         };
         let base = loop {

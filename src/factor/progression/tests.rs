@@ -237,9 +237,9 @@ fn a_cancelled_search_ends() {
     assert_eq!(result, Err(Error::Cancelled));
 }
 
-/// Otherwise the plan would misjudge its units, or a search that was priced would fall back on division.
+/// Otherwise a long search would fall back on division.
 #[test]
-fn the_estimate_is_near_the_cost_of_the_grid_that_is_used() {
+fn a_long_search_has_a_grid_far_cheaper_than_division() {
     for (bits, memory) in [
         (200, PLENTY),
         (1000, 1 << 22),
@@ -251,10 +251,10 @@ fn the_estimate_is_near_the_cost_of_the_grid_that_is_used() {
             .flat_map(|e| [(2027, 10u128.pow(e)), (3 << 50 | 1, 10u128.pow(e))])
         {
             let terms = progression(first, 2026, len);
-            let grid =
-                Grid::cheapest(bits, terms, &[GridForm::Rough, GridForm::Direct], memory).unwrap();
-            let ratio = grid.cost / grid::estimate(bits, terms, memory);
-            assert!((0.6..1.7).contains(&ratio), "{ratio} {bits} {grid:?}");
+            assert!(
+                cost_among(bits, terms, memory) < division_cost(bits, terms) / 4.0,
+                "{bits} {terms:?}"
+            );
         }
     }
 }
