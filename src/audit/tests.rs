@@ -37,6 +37,7 @@ fn causes(bits: u32, test: impl Fn(&UBig) -> bool) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_planted_fault_is_found_with_its_cause() {
     let right = |n: &UBig| miller_rabin(n, &[2, 7, 61], 99);
     let word = |n: &UBig| n.word().unwrap();

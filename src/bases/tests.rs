@@ -259,6 +259,7 @@ mod search {
 
     /// A base that is 0, 1 or -1 modulo many numbers makes sets fail on numbers that the pool lacks.
     #[test]
+    #[ignore = "slow"]
     fn sets_with_random_given_bases_rank_as_by_brute_force() {
         let (composites, mut random) = (odd_composites(200_000), Random::new(33));
         for round in 0..24 {

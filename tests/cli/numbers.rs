@@ -150,6 +150,7 @@ fn liars_are_counted_listed_and_set_beside_their_bounds() {
         "n,phi,fermat,euler,strong\n9,6,2,2,2\n65,48,16,8,6\n"
     );
     korselt("liars 9 65 --list strong").refuses("one number");
+    assert!(korselt("explain -7").succeeds().contains("neither"));
     korselt("explain 3^661000+2").refuses("at most 524288 bits");
     korselt("liars 97").refuses("is prime");
     korselt("liars 286").refuses("is even");

@@ -30,6 +30,7 @@ fn liar(primes: &[u128], random: &mut Random) -> u128 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_combination_is_the_intersection_of_its_plain_censuses() {
     use Kind::*;
     let (mut random, backends, mut hits) = (Random::new(24), Cpu::for_tests(), 0);

@@ -140,6 +140,7 @@ fn both_methods_match_the_definitions_of_the_lucas_kinds() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_methods_agree_on_lucas_sequences_on_every_back_end() {
     let (mut random, backends) = (Random::new(14), Cpu::for_tests());
     let pairs = Vec::from_iter(

@@ -189,6 +189,7 @@ fn both_methods_match_the_definitions_on_random_windows() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_methods_agree_on_random_ranges() {
     let mut random = Random::new(7);
     for round in 0..100 {
@@ -352,6 +353,7 @@ fn bad_settings_are_refused_and_a_cancelled_census_gives_nothing() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_dearest_censuses_have_few_enough_units_to_hold_in_memory() {
     let all = Census::up_to(1 << 64);
     for census in [

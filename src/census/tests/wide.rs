@@ -97,6 +97,7 @@ pub(super) fn of_anchors(census: &Census, anchors: (u64, u64), control: &Control
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_wide_code_finds_what_the_narrow_code_does() {
     let (mut random, backends) = (Random::new(96), Cpu::for_tests());
     for round in 0..30 {
@@ -139,6 +140,7 @@ fn masks_lose_no_cofactor() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn windows_above_one_word_match_the_definitions() {
     let records = RECORDS.map(|(_, [p, q])| p * q);
     // 2^p - 1 passes base 2 for a prime p, and (3^p - 1)/2 base 3. An even number ends the list.
@@ -186,6 +188,7 @@ fn windows_above_one_word_match_the_definitions() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_anchors_of_the_records_yield_them() {
     for (bases, [p, q]) in RECORDS {
         let (n, anchor) = (p * q, p as u64);

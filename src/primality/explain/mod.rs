@@ -310,7 +310,7 @@ mod tests {
                 &["So n is an extra strong Lucas pseudoprime and an almost"],
             ),
             (1_194_649, 2, &["n is a square"]),
-            (-7, 2, &["neither"]),
+            (1, 2, &["neither"]),
         ] {
             let page = page(n, &[base]);
             assert!(facts.iter().all(|fact| page.contains(fact)), "{page}");
