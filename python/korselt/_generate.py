@@ -144,15 +144,14 @@ def draw(
     threads: SupportsIndex | None,
     progress: OnProgress | None,
 ) -> list[int]:
-    primes = _core.random_primes(
+    primes, doubts = _core.random_primes(
         wanted,
         check.within("count", count, 0, 10**8),
         check.optional("rounds", rounds, 1, 1000),
         check.seed(seed),
         check.steering(threads, progress),
     )
-    is_short = bool(wanted["rsa"]) and any(p.bit_length() < 1024 for p in primes[:1])
-    warn({"two primes below 1024 bits make a weak modulus": is_short}, seed, depth=1)
+    warn(dict.fromkeys(doubts, True), seed, depth=1)
     return primes
 
 

@@ -30,6 +30,7 @@ enum Size {
     Range(Natural, Natural),
 }
 
+/// The primes, and the warnings that they call for.
 #[pyfunction]
 pub(crate) fn random_primes(
     py: Python,
@@ -38,8 +39,8 @@ pub(crate) fn random_primes(
     rounds: Option<u32>,
     seed: Option<[u8; 32]>,
     steering: Steering,
-) -> PyResult<Vec<Natural>> {
-    let primes = steering.run(py, move |control| {
+) -> PyResult<(Vec<Natural>, Vec<String>)> {
+    steering.run(py, move |control| {
         let mut generator = generator(seed, control)?.given(rounds, Generator::rounds);
         let sized = match form.size {
             Size::Bits(bits) => PrimeForm::bits(bits),
@@ -51,9 +52,9 @@ pub(crate) fn random_primes(
             .given(form.classes, |form, (modulus, kept)| {
                 form.modulo(modulus.0, kept.into_iter().map(|r| r.0))
             });
-        generator.primes_of(&form, count)
-    });
-    primes.map(Natural::all)
+        let primes = Natural::all(generator.primes_of(&form, count)?);
+        Ok((primes, korselt::cli::doubts(&generator, &form)?))
+    })
 }
 
 /// n, e, d, p and q, and the private key as PEM.

@@ -78,6 +78,19 @@ def test_a_key_warns_as_the_command_does_and_has_openssls_public_half():
         assert korselt.rsa_key(2048).n.bit_length() == 2048
 
 
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"bits": 256, "rounds": 1}, "needs [0-9]+ rounds"),
+        ({"bits": 512, "rsa": True}, "weak modulus"),
+        ({"bits": 1024, "rsa": True, "mod": (2**300, [1])}, "fix so many bits"),
+    ],
+)
+def test_a_weak_prime_warns(options, words):
+    with pytest.warns(korselt.SecurityWarning, match=words):
+        korselt.random_prime(**options)
+
+
 def test_an_audit_finds_wrong_answers_and_exceptions_and_passes_an_interrupt_on():
     assert korselt.audit(gmpy2.is_prime, bits=20) == []
     wrong = korselt.audit(lambda n: n == 2047 or 1 / n and gmpy2.is_prime(n), bits=20)

@@ -27,7 +27,8 @@ pub(crate) use context::Context;
 pub(crate) use failure::{Failure, Outcome};
 pub use kernel::Allocator;
 
-// For the Python package, whose keys are plain numbers.
+// For the Python package, which warns as the command does, and whose keys are plain numbers.
+pub use crate::generate::doubts;
 pub use crate::keys::rsa::public_key_pem;
 
 /// Runs the command, and returns its exit status. `launcher` has the words that started it, such as

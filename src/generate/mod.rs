@@ -58,6 +58,23 @@ pub struct Generator {
     pub(crate) control: Control,
 }
 
+/// What is weak about the primes of this form, as the warnings of the command and of Python.
+#[cfg(feature = "cli")]
+pub fn doubts(generator: &Generator, form: &PrimeForm) -> Result<Vec<String>> {
+    let form = form.resolve(&generator.exponent)?;
+    let (usual, is_rsa) = (form.rounds(), form.exponent.is_some());
+    let doubts = [
+        (is_rsa && form.known_bits() > form.bits / 4).then(|| {
+            "these conditions fix so many bits that a modulus of such primes may be factored".into()
+        }),
+        (is_rsa && form.bits < 1024)
+            .then(|| "two primes below 1024 bits make a weak modulus".into()),
+        (generator.rounds.is_some_and(|rounds| rounds < usual))
+            .then(|| format!("the error bound for this size needs {usual} rounds")),
+    ];
+    Ok(doubts.into_iter().flatten().collect())
+}
+
 impl Generator {
     /// A generator with a key from the operating system.
     ///

@@ -31,7 +31,7 @@ pub(super) fn test(n: u64, control: &Control) -> Result<Verdict> {
     if let Some((root, _)) = factor::perfect_power(&n.into(), 1) {
         return Ok(Evidence::Factor(root).into());
     }
-    control.note(format_args!("aks, step 1: {n} is no perfect power"));
+    control.note(format_args!("aks on {n}, step 1: it is no perfect power"));
     // 2. Find the least r modulo which the order of n exceeds log2(n)^2. Rounding the logarithm up
     // is safe, here and in step 5.
     let log = f64::from(n.log2_bounds().1);
@@ -43,13 +43,15 @@ pub(super) fn test(n: u64, control: &Control) -> Result<Verdict> {
         .find(has_large_order)
         .expect("some r up to log2(n)^5 will do");
     control.note(format_args!(
-        "aks, step 2: r = {r} is the least modulus with an order above log2(n)^2"
+        "aks on {n}, step 2: r = {r} is the least modulus with an order above log2(n)^2"
     ));
     // 3. and 4. Look for a factor up to r, which settles an n up to r.
     if let Some(factor) = (2..=r.min(n - 1)).find(|&a| n.is_multiple_of(a)) {
         return Ok(Evidence::factor(factor).into());
     }
-    control.note(format_args!("aks, steps 3 and 4: no factor is up to r"));
+    control.note(format_args!(
+        "aks on {n}, steps 3 and 4: no factor is up to r"
+    ));
     if n <= r || is_proved_by_bernstein(n, r, control)? {
         return Ok(Verdict::Prime);
     }
@@ -74,7 +76,7 @@ fn first_failure(
         constants.end - constants.start,
     );
     control.note(format_args!(
-        "aks, step 5: is (x + a)^n = x^n + a mod n and x^{r} - 1, for {count} values of a from {}?",
+        "aks on {n}, step 5: is (x + a)^n = x^n + a mod n and x^{r} - 1, for {count} values of a from {}?",
         constants.start
     ));
     let meter = control.meter(count);
@@ -113,7 +115,7 @@ fn is_proved_by_bernstein(n: u64, most: u64, control: &Control) -> Result<bool> 
         return Ok(false);
     };
     control.note(format_args!(
-        "aks: by Bernstein's theorem, r = {r} and {s} values of a are enough"
+        "aks on {n}: by Bernstein's theorem, r = {r} and {s} values of a are enough"
     ));
     // This also leaves no n that is too small to tell the members of S apart.
     let bound = (s + 1).pow(2);

@@ -11,7 +11,7 @@ use crate::arith::boxed;
 use crate::cli::write::{Format, Heading, TableWriter, quote};
 use crate::cli::{Allocator, Context, Failure, Outcome, args};
 use crate::error::{Error, Result};
-use crate::generate::{Generator, MAX_BITS, MAX_ROUNDS, PrimeForm};
+use crate::generate::{Generator, MAX_BITS, MAX_ROUNDS, PrimeForm, doubts};
 
 /// Every index is then exact in JSON and in a spreadsheet.
 const MAX_COUNT: u64 = 1 << 53;
@@ -123,24 +123,15 @@ pub(super) fn run(args: GenerateArgs, context: &Context) -> Result<Outcome, Fail
     if let Some((modulus, classes)) = &args.classes {
         form = form.modulo(boxed(modulus), classes.iter().map(boxed));
     }
-    let form = form
-        .safe(args.safe)
-        .rsa(args.rsa)
-        .resolve(&generator.exponent)?;
-    let (usual, bits, known_bits) = (form.rounds(), form.bits, form.known_bits());
+    let form = form.safe(args.safe).rsa(args.rsa);
+    let doubts = doubts(&generator, &form)?;
+    let form = form.resolve(&generator.exponent)?;
+    let bits = form.bits;
     let mut search = generator.search(form, args.draw.count)?;
     let mut output = context.secret_output(args.force)?;
     args.draw.warn(context, args.exponent.as_ref());
-    if args.rsa && known_bits > bits / 4 {
-        context.say("warning: these conditions fix so many bits that a modulus of such primes may be factored");
-    }
-    if args.rsa && bits < 1024 {
-        context.say("warning: two primes below 1024 bits make a weak modulus");
-    }
-    if args.rounds.is_some_and(|rounds| rounds < usual) {
-        context.say(format_args!(
-            "warning: the error bound for this size needs {usual} rounds"
-        ));
+    for doubt in doubts {
+        context.say(format_args!("warning: {doubt}"));
     }
 
     if format == Format::Plain {
