@@ -2,9 +2,9 @@
 """Time korselt beside its peers on the same work, and write the tables of docs/performance.md.
 
 Every time is processor time on one thread, and a peer's start-up is taken off its figure. If two
-programs' answers differ, the run ends. Nothing is installed: what is missing is named. Cargo
-builds korselt, its benchmark `peak` and scripts/peer in target/, and fetches the crates for that.
-After those builds it takes about 8 minutes, on a machine that must do nothing else.
+programs' answers differ, the run ends. All that it fetches or builds goes into target/: the
+current primesieve, primecount and FLINT from conda-forge, korselt, and scripts/peer. What else is
+missing is named. After the builds it takes a quarter of an hour, on a machine that does nothing else.
 """
 
 import argparse
@@ -26,18 +26,25 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs/performance.md"
 KORSELT = f"{shlex.quote(str(ROOT / 'target/release/korselt'))} --threads 1"
 PEER = shlex.quote(str(ROOT / "target/peer/release/examples/peer"))
+CONDA = ROOT / "target/peers"
+CONDA_PACKAGES = ["primesieve", "primecount", "libflint"]
+PRIMESIEVE, PRIMECOUNT, FLINT = (
+    shlex.quote(str(CONDA / "bin" / name)) for name in ("primesieve", "primecount", "flint")
+)
+# The time to find a prime has a deviation of about its mean, so this many bring chance down to 4%.
+PRIMES = 625
 PERL = "perl -MMath::Prime::Util=:all"
 PYTHON = shlex.quote(sys.executable)
 MPU = "Math::Prime::Util"
 NEEDS = {
     "the Debian package time": "env time --version",
-    "the Debian package primesieve": "primesieve --version",
-    "primecount, from conda-forge or as Debian's primecount-bin": "primecount --version",
+    "micromamba": "micromamba --version",
+    "a C compiler": "cc --version",
     "the Debian package pari-gp": "gp --version",
     "the Debian package openssl": "openssl version",
     "the Debian package libmath-prime-util-perl": f"{PERL} -e1",
     "the Debian package libmath-prime-util-gmp-perl": "perl -MMath::Prime::Util::GMP -e1",
-    "the Python package gmpy2": f"{PYTHON} -c 'import gmpy2'",
+    "the Python packages gmpy2 and numpy": f"{PYTHON} -c 'import gmpy2, numpy'",
     "korselt's own Python package, by `pip install .`": f"{PYTHON} -c 'import korselt'",
 }
 
@@ -207,31 +214,38 @@ def counting(_scale: int) -> Iterator[str]:
         "sieve the primes to 10^10",
         [
             korselt("primes 1e10 --count --method segmented"),
-            Entrant("primesieve", "primesieve 1e10 -q -t1"),
+            Entrant("primesieve", f"{PRIMESIEVE} 1e10 -q -t1"),
+        ],
+    )
+    yield from race(
+        "sieve 10^10 numbers from 10^13",
+        [
+            korselt("primes 1e13+1e10 --from 1e13 --count --method segmented"),
+            Entrant("primesieve", f"{PRIMESIEVE} 1e13 --dist 1e10 -q -t1"),
         ],
     )
     yield from race(
         "count the primes to 10^14",
         [
             korselt("primes 1e14 --count"),
-            Entrant("primecount", "primecount 1e14 -t1"),
+            Entrant("primecount", f"{PRIMECOUNT} 1e14 -t1"),
             perl("print prime_count(100_000_000_000_000)"),
         ],
     )
     yield from race(
         "count the primes to 10^16",
-        [korselt("primes 1e16 --count"), Entrant("primecount", "primecount 1e16 -t1")],
+        [korselt("primes 1e16 --count"), Entrant("primecount", f"{PRIMECOUNT} 1e16 -t1")],
     )
     yield from race(
         "count the primes of 10^9 numbers from 10^18",
         [
             korselt("primes 1e18+1e9 --from 1e18 --count"),
-            Entrant("primesieve", "primesieve 1e18 --dist 1e9 -q -t1"),
+            Entrant("primesieve", f"{PRIMESIEVE} 1e18 --dist 1e9 -q -t1"),
         ],
     )
     yield from race(
         "print the primes to 10^9",
-        [korselt("primes 1e9"), Entrant("primesieve", "primesieve 1e9 -p -t1")],
+        [korselt("primes 1e9"), Entrant("primesieve", f"{PRIMESIEVE} 1e9 -p -t1")],
         hash,
     )
 
@@ -242,8 +256,8 @@ def generating(scale: int) -> Iterator[str]:
         yield from race(
             f"a prime of {bits} bits",
             [
-                korselt(f"generate --bits {bits} --count {4 * count}", 4 * count),
-                gmp(f"next_prime(mpz_urandomb(r, {bits}).bit_set({bits - 1}))", count),
+                korselt(f"generate --bits {bits} --count {PRIMES * scale}", PRIMES * scale),
+                gmp(f"next_prime(mpz_urandomb(r, {bits}).bit_set({bits - 1}))", PRIMES * scale),
                 perl(
                     f"print Math::Prime::Util::GMP::random_nbit_prime({bits}) for 1..{count}",
                     results=count,
@@ -254,7 +268,7 @@ def generating(scale: int) -> Iterator[str]:
             ],
             sizes_of_primes,
         )
-    count = 150 * scale
+    count = PRIMES * scale
     for backend in ("avx2", "portable") if back_end() == "avx512" else ("portable",):
         yield from race(
             f"a prime of 1024 bits, `--backend {backend}`",
@@ -288,6 +302,17 @@ def generating(scale: int) -> Iterator[str]:
     )
 
 
+def forms(scale: int) -> Iterator[str]:
+    count = PRIMES * scale
+    q = run(f"{KORSELT} generate --bits 256 --seed 1").output.strip()
+    yield "| bits | plain | `--mod 2^32:1` | `--mod Q:1`, for a Q of 256 bits |\n|---|---|---|---|"
+    for bits in (1024, 2048):
+        line = f"{KORSELT} generate --bits {bits} --count {count} --format csv"
+        runs = [run(f"{line} {form}") for form in ("", "--mod 2^32:1", f"--mod {q}:1")]
+        cells = [f"{shown(r.seconds / count)}, {last_number(r.output)} rounds" for r in runs]
+        yield f"| {bits} | {' | '.join(cells)} |"
+
+
 def random_words(count: int) -> str:
     source = random.Random(1)
     return "".join(f"{source.getrandbits(64)}\n" for _ in range(count))
@@ -296,9 +321,21 @@ def random_words(count: int) -> str:
 def testing(_scale: int) -> Iterator[str]:
     yield HEADER
     primes = run(f"{KORSELT} generate --bits 64 --count 200000 --rounds 1 --seed 1").output
-    testers = [korselt("test"), perl('print $_, is_prime($_) ? ",prime" : ",composite"', "-nl")]
+    testers = [
+        korselt("test"),
+        Entrant("FLINT", FLINT),
+        perl('print $_, is_prime($_) ? ",prime" : ",composite"', "-nl"),
+    ]
     yield from race("test a million random 64-bit numbers", testers, verdicts, random_words(10**6))
     yield from race("test 200,000 primes of 64 bits", testers, verdicts, primes)
+    start = f"{PYTHON} -c 'import gmpy2, sys"
+    loop = 'for n in sys.stdin: gmpy2.is_prime(int(n)) and print(f"{n.strip()},probable")'
+    yield from race(
+        "test 20,000 primes of 100 bits",
+        [korselt("test"), Entrant("gmpy2", f"{start}\n{loop}'", f"{start}'")],
+        verdicts,
+        run(f"{KORSELT} generate --bits 100 --count 20000 --rounds 1 --seed 1").output,
+    )
     halves = [*map(int, run(f"{KORSELT} generate --bits 32 --count 10000 --seed 1").output.split())]
     yield from race(
         "factor 5,000 semiprimes of 64 bits",
@@ -316,10 +353,10 @@ def testing(_scale: int) -> Iterator[str]:
         [korselt(f"factor {p}*{q}"), pari(f"factor({p} * {q})[2, 1]")],
     )
     yield from race(
-        "prove 2^31 - 1 prime by AKS",
+        "prove 10^12 + 39 prime by AKS",
         [
-            korselt("test 2^31-1 --method aks"),
-            perl('print "2147483647,prime" if is_aks_prime(2**31 - 1)'),
+            korselt("test 10^12+39 --method aks"),
+            perl('print "1000000000039,prime" if is_aks_prime(1000000000039)'),
         ],
         verdicts,
     )
@@ -339,6 +376,16 @@ def python(_scale: int) -> Iterator[str]:
     }.items():
         entrants = [calls("korselt", "korselt", numbers), calls("gmpy2", "gmpy2", numbers)]
         yield from race(f"`is_prime` on {work}", entrants)
+    words = "numpy.random.default_rng(1).integers(2**64, size=3 * 10**6, dtype=numpy.uint64)"
+    start = f"{PYTHON} -c 'import gmpy2, korselt, numpy; numbers = {words}"
+    counts = {
+        "korselt": "korselt.is_prime(numbers, threads=1).sum()",
+        "gmpy2": "sum(map(gmpy2.is_prime, numbers.tolist()))",
+    }
+    yield from race(
+        "`is_prime` on an array of three million random 64-bit numbers",
+        [Entrant(name, f"{start}; print({it})'", f"{start}'") for name, it in counts.items()],
+    )
 
 
 def proving(scale: int) -> Iterator[str]:
@@ -401,8 +448,9 @@ def kernels(_scale: int) -> Iterator[str]:
 def versions(_scale: int) -> Iterator[str]:
     commands = {
         "rustc": "rustc --version",
-        "primesieve": "primesieve --version",
-        "primecount": "primecount --version",
+        "primesieve": f"{PRIMESIEVE} --version",
+        "primecount": f"{PRIMECOUNT} --version",
+        "FLINT": f"grep 'define FLINT_VERSION ' {shlex.quote(str(CONDA))}/include/flint/flint.h",
         "PARI/GP": "gp --version-short",
         MPU: f"{PERL} -e 'print {MPU}->VERSION'",
         "GMP": f"{PYTHON} -c 'import gmpy2; print(gmpy2.mp_version())'",
@@ -427,6 +475,7 @@ TABLES = {
         versions,
         counting,
         generating,
+        forms,
         testing,
         streaming,
         python,
@@ -435,6 +484,19 @@ TABLES = {
         kernels,
     )
 }
+
+
+def build() -> None:
+    peer = "--examples --manifest-path scripts/peer/Cargo.toml --target-dir target/peer"
+    create = ["micromamba", "create", "--yes", "--quiet", "--channel", "conda-forge"]
+    flint = [f"-I{CONDA}/include", f"-L{CONDA}/lib", f"-Wl,-rpath,{CONDA}/lib", "-lflint"]
+    for command in (
+        ["cargo", "build", "--release"],
+        ["cargo", "build", "--release", *peer.split()],
+        [*create, "--prefix", str(CONDA), *CONDA_PACKAGES],
+        ["cc", "-O2", "scripts/peer/flint.c", *flint, "-o", f"{CONDA}/bin/flint"],
+    ):
+        subprocess.run(command, cwd=ROOT, check=True)
 
 
 def main() -> None:
@@ -456,11 +518,7 @@ def main() -> None:
     ]
     if missing or not shutil.which("cargo"):
         sys.exit(f"install {', '.join(missing) or 'Rust'}")
-    for options in (
-        "",
-        "--examples --manifest-path scripts/peer/Cargo.toml --target-dir target/peer",
-    ):
-        subprocess.run(f"cargo build --release {options}".split(), cwd=ROOT, check=True)
+    build()
     for name in args.tables or TABLES:
         rows = []
         caption = [] if name == "versions" else [machine(), ""]

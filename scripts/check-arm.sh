@@ -33,8 +33,8 @@ options=(--quiet --locked --target "$target" --config profile.dev.opt-level=0)
 for package in korselt crypto-bigint dashu-int; do
     options+=(--config "profile.dev.package.$package.opt-level=1")
 done
-scripts/toolchains.sh oldest test "${options[@]}" --no-default-features --lib kernel::
-scripts/toolchains.sh oldest build "${options[@]}"
+scripts/toolchains.sh oldest cargo test "${options[@]}" --no-default-features --lib kernel::
+scripts/toolchains.sh oldest cargo build "${options[@]}"
 
 [[ $("${arm[@]}" primes 10 --verbose 2>&1) == *'back end: neon'* ]] || fail 'auto does not choose neon'
 

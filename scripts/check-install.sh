@@ -15,23 +15,6 @@ fail() {
     exit 1
 }
 
-# Runs the copy that is installed under $1, in an empty directory.
-try() {
-    local korselt=$1/bin/korselt
-    cd "$(mktemp -d -p "$work")"
-    # Pomerance, Selfridge and Wagstaff (1980) count 646 Carmichael numbers up to 10^9.
-    "$korselt" census 1e9 -o counts.csv
-    grep -qx 'carmichael,,1,1000000000,646' counts.csv || fail "$1: the census is wrong"
-    "$korselt" tables --max 1e7 -o tables.csv
-    grep -q ',reproduced$' tables.csv || fail "$1: no table is reproduced"
-    "$korselt" generate --bits 1024 --hex -o prime.txt
-    openssl prime -hex "$(cut -c3- prime.txt)" | grep -q ' is prime$' || fail "$1: OpenSSL finds no prime"
-    "$korselt" completions bash -o korselt.bash
-    bash -n korselt.bash
-    "$korselt" man -o korselt.1
-    grep -q '^\.SH CENSUS' korselt.1 || fail "$1: the manual page has no census"
-}
-
 command -v openssl >/dev/null || fail 'openssl is not installed'
 
 cd "$checkout"
@@ -49,6 +32,6 @@ cd "$work"
 cargo install --quiet --locked --path unpacked --root from-package
 rm -r unpacked
 cargo install --quiet --locked --git "file://$checkout" --root from-git
-try "$work/from-package"
-try "$work/from-git"
+"$checkout/scripts/try-command.sh" "$work/from-package/bin/korselt"
+"$checkout/scripts/try-command.sh" "$work/from-git/bin/korselt"
 echo "check-install: the package ($size bytes) and the git URL both install and run"

@@ -10,8 +10,9 @@ fail() {
     exit 1
 }
 
-command -v cargo-semver-checks >/dev/null || fail 'cargo-semver-checks is not installed'
 git cat-file -e "$release^{commit}" || fail "this clone lacks the release $release: fetch the whole history"
+# The tool has some 500 crates, and runs for too short a time to be worth optimising.
+CARGO_PROFILE_DEV_DEBUG=0 cargo install --quiet --debug --locked --root target/tools cargo-semver-checks@0.51.0
 # The feature cli adds only hidden items. A folder of its own keeps the check from waiting for other builds.
 CARGO_TARGET_DIR=$PWD/target/interface cargo semver-checks --package korselt --only-explicit-features \
     --baseline-rev "$release" --release-type minor

@@ -1,51 +1,56 @@
 #!/usr/bin/env bash
-# Installs or runs the Rust toolchains that check-arm.sh and check-platforms.sh need. They come from
+# Installs or uses the tools that the checks for other platforms and the release need. They come from
 # conda-forge, through micromamba, and live in target/toolchains.
 #
 #   toolchains.sh install
-#   toolchains.sh oldest|cross CARGO-ARGUMENTS...
+#   toolchains.sh NAME COMMAND...     runs the command with that toolchain first on the path
 #
-# `oldest` is the version that Cargo.toml names, with the library for ARM Linux. `cross` has those for
-# macOS and Windows; conda-forge has no library for macOS in the oldest version.
+# `oldest` is the Rust that Cargo.toml names, and `cross` the one that builds a release.
 set -euo pipefail
-cd "$(dirname "$0")/.."
-home=$PWD/target/toolchains
-oldest=$(sed -n 's/^rust-version = "\(.*\)"$/\1/p' Cargo.toml)
-declare -A versions=([oldest]=$oldest [cross]=1.94)
-declare -A targets=([oldest]=aarch64-unknown-linux-gnu [cross]='aarch64-apple-darwin x86_64-pc-windows-msvc')
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+home=$checkout/target/toolchains
+oldest=$(sed -n 's/^rust-version = "\(.*\)"$/\1/p' "$checkout/Cargo.toml")
+
+# Rust comes without its dependencies, which are a second C compiler and its libraries.
+rust() {
+    echo --no-deps "rust=$1" rust-std-{x86_64,aarch64}-unknown-linux-gnu="$1"
+}
+
+declare -A requests=(
+    [oldest]=$(rust "$oldest")
+    [cross]="$(rust 1.94.0) $(echo rust-{src,std-aarch64-apple-darwin,std-x86_64-pc-windows-msvc}=1.94.0)"
+    [arm-python]='--platform linux-aarch64 python=3.9'
+    [actionlint]='--no-deps actionlint=1.7.12'
+)
 
 fail() {
     echo "toolchains: $*" >&2
     exit 1
 }
 
-install() {
-    local name=$1 version=${versions[$1]} target packages
-    [[ -f $home/$name-$version/installed ]] && return
-    command -v micromamba >/dev/null || fail 'micromamba is not installed'
-    packages=("rust=$version")
-    for target in x86_64-unknown-linux-gnu ${targets[$name]}; do
-        packages+=("rust-std-$target=$version")
-    done
-    # Without their dependencies, which are a second C compiler and its libraries.
-    rm -rf "${home:?}/$name-$version"
-    micromamba create --yes --quiet --no-deps --prefix "$home/$name-$version" --channel conda-forge "${packages[@]}"
-    touch "$home/$name-$version/installed"
+is_installed() {
+    [[ -f $home/$1/installed && $(<"$home/$1/installed") == "${requests[$1]}" ]]
 }
 
-case ${1:-} in
-install)
-    install oldest
-    install cross
-    ;;
-oldest | cross)
-    prefix=$home/$1-${versions[$1]}
-    [[ -f $prefix/installed ]] || fail "Rust ${versions[$1]} is missing: run scripts/toolchains.sh install"
-    export RUSTC=$prefix/bin/rustc CARGO_TARGET_DIR=$PWD/target/$1 CARGO_INCREMENTAL=0
+install() {
+    local request
+    is_installed "$1" && return
+    command -v micromamba >/dev/null || fail 'micromamba is not installed'
+    read -ra request <<<"${requests[$1]}"
+    rm -rf "${home:?}/$1"
+    micromamba create --yes --quiet --no-pyc --prefix "$home/$1" --channel conda-forge "${request[@]}"
+    echo "${requests[$1]}" >"$home/$1/installed"
+}
+
+if [[ $* == install ]]; then
+    for name in "${!requests[@]}"; do
+        install "$name"
+    done
+elif (($# > 1)) && [[ -v requests[$1] ]]; then
+    is_installed "$1" || fail "$1 is missing: run scripts/toolchains.sh install"
+    export PATH=$home/$1/bin:$PATH CARGO_TARGET_DIR=$checkout/target/$1 CARGO_INCREMENTAL=0
     export CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER=cc
-    exec "$prefix/bin/cargo" "${@:2}"
-    ;;
-*)
-    fail 'usage: toolchains.sh install, or toolchains.sh oldest|cross CARGO-ARGUMENTS...'
-    ;;
-esac
+    exec "${@:2}"
+else
+    fail "usage: toolchains.sh install, or toolchains.sh NAME COMMAND..., where NAME is one of: ${!requests[*]}"
+fi

@@ -7,6 +7,9 @@
 //!
 //! A census finds each composite with the chance that a base lies about it. So the pools soon hold
 //! the numbers that matter most, the likeliest first, and few bases get a census in vain.
+//!
+//! With fixed bases, one census or list fills the pools for good. If a typical base lets k composites of a bucket
+//! through, about one base in e^k serves it. So the buckets are by default enough to bring k down to about ten.
 
 mod list;
 mod source;

@@ -3,6 +3,11 @@
 //! Write u = c + v + 2 D i, where v belongs to a root and i to a point. The centre c is chosen so that
 //! the v are symmetric about 0. Then g^u = 1 mod P makes the point g^(c + 2 D i) equal to the root
 //! g^-v of F(x), the product of x - g^v. So P divides the value of F at that point.
+//!
+//! F is built by doubling its degree with one product at a time. The points are a geometric progression, so
+//! its values come from one convolution, by Bluestein's identity 2 i j = i^2 + j^2 - (i - j)^2. Roots and
+//! points each number about the square root of the exponents. Where memory does not allow that, F is smaller
+//! and the points are taken in blocks. `kernel::convolution` proves that the arithmetic is exact.
 
 use std::iter::repeat_n;
 

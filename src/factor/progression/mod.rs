@@ -3,8 +3,27 @@
 //!
 //! Let a be prime to N. A prime P of N divides a^(P-1) - 1, so it divides the product of a^(u-1) - 1
 //! over the terms u. `evaluate` computes a multiple of that product mod N, and `grid` chooses how. The
-//! product's gcd with N holds every prime that is sought, and perhaps others. docs/algorithms.md has the
-//! whole argument.
+//! product's gcd with N holds every prime that is sought, and perhaps others.
+//!
+//! The primes 2, 3, 5, 7, 11 and 17 are tried by division, and P below is any other prime of N among the terms.
+//!
+//! **Exponents.** The search has a number g mod N and a range of exponents u, in one of two forms:
+//!
+//! - In the *direct* form, g = a, and u runs over the odd terms. Then g^(u-1) = 1 mod P for u = P.
+//! - In the *rough* form, all odd terms are 1 mod some d, so P = 1 + d t with t at most a known T. Let E be
+//!   the product of the largest powers of 2 and of some small primes that do not exceed T, and let
+//!   g = a^(d E). If u is what is left of t without those primes, then P - 1 divides d E u, so g^u = 1 mod P.
+//!   The same holds for u times any power of 13, and one such multiple lies between T/13 and T. So u runs
+//!   over the odd numbers of that range.
+//!
+//! In both forms the u that matters is prime to the product W of those small odd primes, which are some of
+//! 3, 5, 7, 11 and 17. The rough form has fewer exponents, but it cannot start high, so a slice of a range
+//! takes the direct one. The grid reaches past both ends of the range.
+//!
+//! **The gcd** may be N itself. It is factored for a limited time, and its primes below 3.3 x 10^24 are kept
+//! if they are terms. Whatever else is left of it, prime or not, is searched again in each half of the
+//! progression, with a new a. A short progression is tried by plain division, so this ends. By induction on
+//! the number of terms, no P is lost. The choice of a affects only the time.
 
 mod evaluate;
 mod grid;

@@ -9,6 +9,9 @@
 //! Each offers a [`LaneRing`] for the primality tests and a [`TrialDivision`] for the pre-sieve. No
 //! branch and no address in a ring depends on a number or a mask. [`PublicLanes`] puts the same
 //! rings to work on numbers that are no secret.
+//!
+//! Base 2 takes a squaring and a masked doubling for each bit. Other bases take fixed windows of four bits, and
+//! read the whole table each time. The Lucas test takes a product and a square for each bit.
 
 /// `for $i in 0..$end`, written out so that the arrays that it indexes can live in registers.
 macro_rules! unrolled {

@@ -1,5 +1,8 @@
 //! Kernels for moduli up to 2^96. In vector lanes a modulus takes one double up to 2^50, two (or
 //! AVX-512 IFMA) below 2^64, and four above. The portable back end uses Montgomery arithmetic.
+//!
+//! A product takes 4 instructions up to 2^26, 6 up to 2^50, 26 in two doubles and 73 in four. IFMA serves odd
+//! moduli, except in the search for large primes to a base above 4096, and in the leaves of a census above 2^64.
 
 mod bundle;
 mod children;

@@ -17,6 +17,10 @@
 //! | `build` | From an order to a step. |
 //! | `class_polynomial`, `invariant` | The polynomial whose roots are a field's curves. |
 //! | `polynomial`, `radicals` | One root of it modulo n. |
+//!
+//! If the small primes of n - 1 make up more than the cube root of n, they prove n at once. A discriminant D with
+//! 4 n = t^2 + |D| v^2 has curves of the orders n + 1 ± t. Building one needs a root of D's class polynomial,
+//! of which only the factor for one genus is computed. The search never gives up on the first number.
 
 mod build;
 mod class_polynomial;
