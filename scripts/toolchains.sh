@@ -49,7 +49,6 @@ if [[ $* == install ]]; then
 elif (($# > 1)) && [[ -v requests[$1] ]]; then
     is_installed "$1" || fail "$1 is missing: run scripts/toolchains.sh install"
     export PATH=$home/$1/bin:$PATH CARGO_TARGET_DIR=$checkout/target/$1 CARGO_INCREMENTAL=0
-    export CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER=cc
     exec "${@:2}"
 else
     fail "usage: toolchains.sh install, or toolchains.sh NAME COMMAND..., where NAME is one of: ${!requests[*]}"
