@@ -33,7 +33,7 @@ without_rust() {
 
 source_distribution() {
     python3 -m venv "$tools"
-    "$tools/bin/pip" install --quiet maturin==1.16.0 ziglang==0.17.1 auditwheel twine
+    "$tools/bin/pip" install --quiet maturin==1.16.0 cargo-zigbuild==0.24.1 ziglang==0.17.1 auditwheel twine
     (cd "$checkout" && "$tools/bin/maturin" sdist --out "$dist")
     "$tools/bin/twine" check --strict "$dist/korselt-$version.tar.gz"
     tar -xzf "$dist/korselt-$version.tar.gz" -C "$work"
@@ -57,16 +57,14 @@ gather() {
 # Builds the wheel and the archive for the processor $1. The other arguments are its emulator.
 linux() {
     local target=$1-unknown-linux-gnu name=korselt-$version-$1-linux glibc
-    local maturin=(maturin build --quiet --release --zig --compatibility manylinux2014 --target "$target")
-    build "${maturin[@]}" --out "$dist"
-    wheel=$dist/korselt-$version-cp39-abi3-manylinux_2_17_$1.manylinux2014_$1.whl
+    build maturin build --quiet --release --zig --compatibility manylinux2014 --target "$target" --out "$dist"
+    wheel=$dist/korselt-$version-cp39-abi3-manylinux2014_$1.manylinux_2_17_$1.whl
     "$tools/bin/twine" check --strict "$wheel"
     "$tools/bin/auditwheel" show "$wheel" | tr '\n' ' ' | grep -qE "tag: +\"manylinux_2_17_$1\"" ||
         fail "auditwheel does not accept $wheel"
 
-    # As maturin links the command too, the two share one build of the library. Only the program is kept.
-    build "${maturin[@]}" --bindings bin --manifest-path Cargo.toml --out "$work/unused"
-    gather "$name" "$built/$target/release/korselt" "${@:2}"
+    CARGO_PROFILE_RELEASE_STRIP=true build cargo zigbuild --quiet --release --locked --target "$target.2.17" --target-dir "$built/command"
+    gather "$name" "$built/command/$target/release/korselt" "${@:2}"
     glibc=$(readelf --version-info "$name/korselt" | grep -o 'GLIBC_[0-9.]*' | sort -V | tail -n 1)
     sort -CV <<<"$glibc"$'\nGLIBC_2.17' || fail "$name needs $glibc"
     tar -czf "$dist/$name.tar.gz" --owner 0 --group 0 --remove-files "$name"
@@ -98,8 +96,8 @@ windows() {
     local target=x86_64-pc-windows-gnu name=korselt-$version-x86_64-windows
     local -x WINEPREFIX=$work/wine WINEDEBUG=-all WINEPATH=$work/stand-in
     # conda-forge has no standard library for this target, so Cargo builds one.
-    RUSTC_BOOTSTRAP=1 build cargo build --quiet --release --locked -Zbuild-std --target "$target" \
-        --config profile.release.strip=true
+    CARGO_PROFILE_RELEASE_STRIP=true RUSTC_BOOTSTRAP=1 \
+        build cargo build --quiet --release --locked -Zbuild-std --target "$target"
     # Wine 8 lacks the library that Windows has for random bytes. This stand-in stays out of the archive.
     mkdir stand-in
     x86_64-w64-mingw32-gcc -shared -o stand-in/bcryptprimitives.dll -x c - -ladvapi32 <<'C'

@@ -16,8 +16,11 @@ use crate::control::lock;
 /// How long [`in_order`] waits for a result before it says that there is none yet.
 pub(crate) const PATIENCE: Duration = Duration::from_millis(50);
 
-/// Runs `work` on each thread, or on `most` of them.
+/// Runs `work` on each thread, or on `most` of them. Work for one thread stays here, and starts no pool.
 fn on_threads(most: usize, work: &(dyn Fn() + Sync)) {
+    if most <= 1 {
+        return work();
+    }
     let threads = 0..most.min(rayon::current_num_threads());
     threads.into_par_iter().with_max_len(1).for_each(|_| work());
 }

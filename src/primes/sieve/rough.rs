@@ -22,7 +22,8 @@ pub(crate) fn rough_terms(
     control: &Control,
 ) -> Result<impl Fn(u64) -> bool + use<>> {
     let crossed = Vec::from_iter((0..terms).map(|_| AtomicBool::new(false)));
-    parallel::each(pieces(7, depth, |_| SPAN), |(low, high)| {
+    let tasks = Vec::from_iter(pieces(7, depth, |_| SPAN));
+    parallel::each(tasks, |(low, high)| {
         let small = small_primes().iter().map(|&p| u64::from(p));
         let small = small.skip_while(|&p| p < low).take_while(|&p| p <= high);
         let mut primes = small.chain(Primes::new(low.max(1 << 16), high));
