@@ -1,5 +1,8 @@
 //! Estimates what the trees of a census's anchors will cost, so that work units come out alike.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
 use super::large::{
     Base, PossibleOrder, Way, by_thinning, character_share, choose, divisors, leaf_characters,
     of_order, symbol_share,
@@ -389,9 +392,13 @@ impl Forecast {
         };
         let orders = by_thinning(divisors(multiple), step);
         let sign = self.rule.sign * base.root.sign(m);
+        // Each order is priced again for every sweep that it could join.
+        let prices = RefCell::new(BTreeMap::new());
         let price = |order: PossibleOrder| {
-            let own = of_order(candidates, &base, sign, order.d);
-            own.map_or(0.0, |own| self.value_search(order.bits(base.root), own))
+            *prices.borrow_mut().entry(order.d).or_insert_with(|| {
+                let own = of_order(candidates, &base, sign, order.d);
+                own.map_or(0.0, |own| self.value_search(order.bits(base.root), own))
+            })
         };
         // For each order that may lead a sweep: its thinning, and the chance that it is factored instead.
         let mut leaders: Vec<(u64, f64)> = Vec::new();

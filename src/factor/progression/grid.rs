@@ -90,7 +90,7 @@ impl Grid {
             for wheel in wheels.filter(fits).take(2) {
                 let turns = turns(exponents, wheel);
                 let most_doublings = (turns / classes(wheel).wide()).max(1).ilog2() / 2;
-                let mut before = f64::INFINITY;
+                let (mut before, mut is_bracketed) = (f64::INFINITY, false);
                 for doublings in (0..=most_doublings).rev() {
                     let (degree, points) =
                         (classes(wheel) << doublings, turns.div_ceil(1 << doublings));
@@ -109,10 +109,15 @@ impl Grid {
                             cost,
                         });
                     }
-                    if cost > before {
+                    is_bracketed = cost > before;
+                    if is_bracketed {
                         break;
                     }
                     before = cost;
+                }
+                // A smaller wheel needs more points, and can pay only by a degree below this one's least.
+                if is_bracketed {
+                    break;
                 }
             }
         }
