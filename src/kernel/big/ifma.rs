@@ -55,7 +55,7 @@ impl Vector for Ifma {
     const PRODUCT_ROWS: usize = 10;
 
     type Sum = __m512i;
-    type Choice = Mask;
+    type Choice = __m512i;
 
     #[inline(always)]
     fn factors<'a>(self, x: &'a [__m512i], _: &'a mut [__m512i]) -> &'a [__m512i] {
@@ -116,20 +116,24 @@ impl Vector for Ifma {
     }
 
     #[inline(always)]
-    fn select(self, mask: Mask, x: __m512i, y: __m512i) -> __m512i {
+    fn select(self, choice: __m512i, x: __m512i, y: __m512i) -> __m512i {
         // SAFETY: the token proves the instructions.
-        unsafe { _mm512_mask_blend_epi64(mask, x, y) }
+        self.xor(x, unsafe { _mm512_and_si512(self.xor(x, y), choice) })
+    }
+
+    /// A vector that the compiler cannot see through. With a mask register it would turn a `select` in
+    /// memory into a masked store, whose time depends on the mask.
+    #[inline(always)]
+    fn choice(self, mask: Mask) -> __m512i {
+        let zero = self.splat(0);
+        // SAFETY: the token proves the instructions.
+        black_box(unsafe { _mm512_mask_add_epi64(zero, mask, zero, self.splat(u64::MAX)) })
     }
 
     #[inline(always)]
-    fn choice(self, mask: Mask) -> Mask {
-        mask
-    }
-
-    #[inline(always)]
-    fn double_if(self, mask: Mask, x: __m512i) -> __m512i {
+    fn double_if(self, choice: __m512i, x: __m512i) -> __m512i {
         // SAFETY: the token proves the instructions.
-        unsafe { _mm512_mask_add_epi64(x, mask, x, x) }
+        self.add(x, unsafe { _mm512_and_si512(x, choice) })
     }
 
     #[inline(always)]
@@ -191,7 +195,7 @@ impl TileReduction for DigitByDigit {
 /// are the rows while R digits are found, and then the digits are the rows for the rest of n. A
 /// high band hides the wait for each digit, and leaves few columns to be stored.
 #[inline(always)]
-fn reduce_band<V: Vector<Words = __m512i, Sum = __m512i, Choice = Mask>, const R: usize>(
+fn reduce_band<V: Vector<Words = __m512i, Sum = __m512i>, const R: usize>(
     (v, t, n, x, doubled): (V, &mut [__m512i], Modulus, &mut [__m512i], Mask),
     first: usize,
 ) {
@@ -219,7 +223,7 @@ fn reduce_band<V: Vector<Words = __m512i, Sum = __m512i, Choice = Mask>, const R
     // The last band ends on the result's columns, which now give up their carries.
     let (low, high) = x[..limbs].split_at_mut(limbs - R);
     let (passed, high): (_, &mut [_; R]) = (&passed[R..], band_mut(high));
-    let mut carry = v.splat(0);
+    let (doubled, mut carry) = (v.choice(doubled), v.splat(0));
     for j in 0..low.len() {
         low[j] = split(v, v.double_if(doubled, passed[j]), &mut carry);
     }
