@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Tries a built korselt as its users would, in an empty folder: a census, `-o`, a run that is killed
-# and resumed, seeded keys, and files as Notepad saves them.
+# and resumed, keys, a random prime, the manual page, and files as Notepad saves them.
 #
 #   try-command.sh [EMULATOR...] /full/path/to/korselt
 set -euo pipefail
@@ -42,6 +42,14 @@ grep -qx "fermat,2,1,$row" resumed.csv || fail 'a resumed run counts wrongly'
 # The digest is that of reference-generator.py's keys.
 "${korselt[@]}" rsa --bits 1024 --count 3 --seed 11 -o keys.pem 2>warnings || fail "$(<warnings)"
 [[ $(openssl dgst -sha256 -r keys.pem) == 11992c538148bf550dc7d5d068f13a0b* ]] || fail 'the seeded keys differ'
+
+"${korselt[@]}" generate --bits 1024 --hex -o prime.txt
+openssl prime -hex "$(cut -c3- prime.txt)" | grep -q ' is prime$' || fail 'OpenSSL finds no prime'
+
+"${korselt[@]}" completions bash -o korselt.bash
+bash -n korselt.bash
+"${korselt[@]}" man -o korselt.1
+grep -q '^\.SH CENSUS' korselt.1 || fail 'the manual page has no census'
 
 printf '\xef\xbb\xbf97\r\n561' >utf-8.txt
 printf '\xff\xfe%s\0%s\0\r\0\n\0%s\0%s\0%s\0' 9 7 5 6 1 >utf-16.txt
